@@ -1,0 +1,50 @@
+"""The errors that a user can cause and mend."""
+
+from collections.abc import Collection
+from importlib import import_module
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause."""
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"Unknown {what} {value!r}. Choose from: {', '.join(choices)}.")
+
+
+def require_number(
+    what: str, value: object, low: float, high: float = float("inf"), *, strict: bool = False
+) -> float:
+    """`value` as a finite float from `low` to `high`, ends excluded if `strict`."""
+    try:
+        number = float("nan") if isinstance(value, bool | str) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = float("nan")
+    if (low < number < high if strict else low <= number <= high) and abs(number) < float("inf"):
+        return number
+    if high == float("inf"):
+        wanted = f"a finite number {'above' if strict else 'of at least'} {low:g}"
+    else:
+        wanted = f"a number {'strictly ' if strict else ''}between {low:g} and {high:g}"
+    raise InputError(f"{what} must be {wanted}, not {value!r}.")
+
+
+def require_whole(what: str, value: object, low: int, high: float = float("inf")) -> int:
+    number = require_number(what, value, low, high)
+    if not number.is_integer():
+        raise InputError(f"{what} must be a whole number, not {value!r}.")
+    return value if isinstance(value, int) else int(number)
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.split(".")[0].replace("_", "-")
+        raise InputError(
+            f"This needs {package}, which is not installed. Run `pip install {package}`, "
+            f"or `pip install '.[{extra}]'` in a checkout."
+        ) from error

@@ -1,0 +1,5 @@
+"""Kernels, grids, polynomials, phase factors and error bounds. Nothing here imports Qualtran."""
+
+from .kernels import Kernel
+
+__all__ = ["Kernel"]

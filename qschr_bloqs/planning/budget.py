@@ -1,0 +1,73 @@
+"""What a plan must achieve, and how the allowed error is split and added up."""
+
+import math
+from collections.abc import Mapping
+
+import attrs
+
+# Above this the bounds stop being nearly linear, so a looser request gets this plan.
+LOOSEST_ERROR = 0.25
+
+# Shares of the error that every method sets aside. They cost little, since bit widths and
+# synthesis grow only with their logarithm. The rest goes to the solver's own approximations.
+MATRIX_SHARE = 0.01
+RHS_SHARE = 0.01
+ROTATION_SHARE = 0.05
+SOLVER_SHARE = 0.91
+
+
+@attrs.frozen
+class Target:
+    """The system that the circuit really solves, whose entries may be rounded.
+
+    Args:
+        kappa: Bound on alpha / sigma_min.
+        xi: Best guess of alpha |x| / |b|.
+        xi_low, xi_high: The range that holds its true value.
+        xi_known: Whether the range is narrow enough for exact amplification.
+        error: The allowed distance delta of the final state.
+        data_errors: Relative change of x from rounding A and b, by source.
+    """
+
+    kappa: float
+    xi: float
+    xi_low: float
+    xi_high: float
+    xi_known: bool
+    error: float
+    data_errors: Mapping[str, float] = attrs.field(factory=dict)
+
+    def with_rounding(self, matrix_error: float, rhs_error: float) -> "Target":
+        """Allow for errors of these norms in A / alpha and in b / |b|."""
+        slack = 1 - self.kappa * matrix_error
+        errors = {
+            "entries of A": self.kappa * matrix_error / slack,
+            "entries of b": self.kappa * rhs_error / self.xi_low / slack,
+        }
+        drift = sum(errors.values())
+        return attrs.evolve(
+            self,
+            kappa=self.kappa / slack,
+            xi_low=self.xi_low * (1 - drift),
+            xi_high=min(self.xi_high * (1 + drift), self.kappa / slack),
+            data_errors=errors,
+        )
+
+    @property
+    def matrix_tolerance(self) -> float:
+        return MATRIX_SHARE * self.error / self.kappa / (1 + MATRIX_SHARE)
+
+    @property
+    def rhs_tolerance(self) -> float:
+        return RHS_SHARE * self.error * self.xi_low / self.kappa / (1 + MATRIX_SHARE)
+
+
+def itemise(*stages: Mapping[str, float]) -> dict[str, float]:
+    """Terms whose sum bounds the final state's distance.
+
+    A stage whose relative errors add up to eta turns the state by at most asin(eta), angles add,
+    and a distance is at most the angle. "normalisation" is what the arcsines add to the plain sum.
+    """
+    totals = [sum(stage.values()) for stage in stages]
+    terms = {name: float(value) for stage in stages for name, value in stage.items()}
+    return terms | {"normalisation": sum(math.asin(eta) - eta for eta in totals if eta < 1)}

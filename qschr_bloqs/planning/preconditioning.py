@@ -1,0 +1,22 @@
+"""What the block preconditioner S = I - (1 - s)|b><b| does to a system.
+
+S^-2 = I + (1/s^2 - 1)|b><b|, so SA has kappa'^2 <= kappa^2 + (1/s^2 - 1) xi^2 and xi' = xi / s.
+The paper's lemma in section 4 drops the -1. Where xi is a range, these take its top.
+"""
+
+from typing import Any
+
+from .calculator import Numbers
+
+
+def kappa_for_s(kappa: float, xi: float, s: float) -> float:
+    return (kappa**2 + (1 / s**2 - 1) * xi**2) ** 0.5
+
+
+def kappa_for_ratio(calc: Numbers, kappa: Any, xi: Any, ratio: Any) -> Any:
+    """kappa' once xi' / kappa' has been raised to `ratio`, unless it is there already."""
+    return calc.max(kappa, calc.sqrt((kappa**2 - xi**2) / (1 - ratio**2)))
+
+
+def s_for_kappa(calc: Numbers, kappa: Any, xi: Any, inverted_kappa: Any) -> Any:
+    return xi / calc.sqrt(inverted_kappa**2 - kappa**2 + xi**2)

@@ -1,0 +1,13 @@
+"""The Walsh-Hadamard transform."""
+
+import numpy as np
+
+
+def walsh_transform(values: np.ndarray) -> np.ndarray:
+    """sum_j (-1)**popcount(j & k) values[..., j], along a last axis whose length is a power of two."""
+    shape, stride = values.shape, 1
+    while stride < shape[-1]:
+        pairs = values.reshape(-1, 2, stride)
+        values = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1)
+        stride *= 2
+    return values.reshape(shape)

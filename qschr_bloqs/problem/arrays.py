@@ -1,0 +1,100 @@
+"""Users' arrays, checked and brought to one form."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..errors import InputError
+from .limits import check_shape
+
+# Entries that differ by this much of the largest one differ only by rounding.
+ROUNDING = 8 * float(np.finfo(float).eps)
+
+
+def as_matrix(values: Any) -> scipy.sparse.csr_array:
+    """A square, finite, canonical sparse copy. Real if it can be."""
+    if not scipy.sparse.issparse(values):
+        values = _numbers(values, "A")
+    if values.ndim != 2:
+        raise InputError(f"A must have two dimensions, but its shape is {values.shape}.")
+    rows, columns = values.shape
+    if rows != columns:
+        raise InputError(f"A must be square, but it is {rows} × {columns}.")
+    if rows == 0:
+        raise InputError("A is empty.")
+    check_shape(rows, columns, values.nnz if scipy.sparse.issparse(values) else 0)
+    matrix = scipy.sparse.csr_array(values.astype(complex if np.iscomplexobj(values) else float))
+    matrix.sum_duplicates()
+    bad = np.flatnonzero(~np.isfinite(matrix.data))
+    if bad.size:
+        row = np.searchsorted(matrix.indptr, bad[0], side="right")
+        raise InputError(
+            f"A must be finite, but holds {matrix.data[bad[0]]} in row {row}, "
+            f"column {matrix.indices[bad[0]] + 1} (counting from 1)."
+        )
+    matrix.eliminate_zeros()
+    if matrix.nnz == 0:
+        raise InputError("A is singular: all its entries are zero.")
+    _check_range(matrix.data, "A")
+    return matrix if matrix.data.imag.any() else scipy.sparse.csr_array(matrix.real)
+
+
+def as_vector(values: Any, size: int) -> np.ndarray:
+    shape = values.shape if scipy.sparse.issparse(values) else _numbers(values, "b").shape
+    if sum(length != 1 for length in shape) > 1:
+        raise InputError(f"b must be one row or one column, but its shape is {shape}.")
+    if np.prod(shape) != size:
+        raise InputError(f"b has length {int(np.prod(shape))}, but A has {size} rows.")
+    vector = _numbers(values.toarray() if scipy.sparse.issparse(values) else values, "b").ravel()
+    vector = vector.astype(complex) if vector.imag.any() else vector.real.astype(float)
+    bad = np.flatnonzero(~np.isfinite(vector))
+    if bad.size:
+        raise InputError(
+            f"b must be finite, but its entry {bad[0] + 1} (counting from 1) is {vector[bad[0]]}."
+        )
+    if not vector.any():
+        raise InputError("b is zero, so x is zero and no quantum state stands for it.")
+    _check_range(vector, "b")
+    return vector
+
+
+def unit(vector: np.ndarray) -> np.ndarray:
+    scaled = vector / np.abs(vector).max()  # squares of extreme entries would overflow
+    return scaled / np.linalg.norm(scaled)
+
+
+def hermitian_part_if_close(matrix: scipy.sparse.csr_array) -> scipy.sparse.csr_array | None:
+    """The exactly Hermitian matrix that `matrix` equals up to rounding, if there is one."""
+    adjoint = matrix.conj().T
+    if abs(matrix - adjoint).max() > ROUNDING * abs(matrix).max():
+        return None
+    return as_matrix((matrix + adjoint) / 2)
+
+
+def norm_bound(matrix: scipy.sparse.csr_array) -> float:
+    """sqrt(|A|_1 |A|_inf), which is at least the largest singular value."""
+    columns, rows = (float(abs(matrix).sum(axis=axis).max()) for axis in (0, 1))
+    return rows * (columns / rows) ** 0.5
+
+
+def _numbers(values: Any, name: str) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+        if array.dtype == object:
+            array = np.array([complex(entry + 0) for entry in array.ravel()]).reshape(array.shape)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be numbers in rows of one length.") from error
+    if array.dtype.kind not in "biufc":
+        hint = " For a file, use LinearSystem.from_file." if isinstance(values, str) else ""
+        raise InputError(f"{name} must be numbers, not values of type {array.dtype}.{hint}")
+    return array
+
+
+def _check_range(entries: np.ndarray, name: str) -> None:
+    largest = np.abs(entries).max()
+    if not 1e-280 < largest < 1e280:
+        raise InputError(
+            f"The largest entry of {name} is {largest:.3g}, too near the end of double precision. "
+            f"Multiply {name} by a constant, which changes neither the state nor its cost."
+        )

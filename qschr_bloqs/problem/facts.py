@@ -1,0 +1,158 @@
+"""The smallest singular value of a matrix, and the length of its solution."""
+
+import time
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+import scipy.sparse.linalg as sparse_linalg
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ..errors import InputError
+from .arrays import norm_bound, unit
+
+MOST_DENSE_ROWS = 2000
+ITERATIVE_MARGIN = 0.005
+
+# The work of a sparse LU grows as the cube of the bandwidth. Past this, iteration is tried.
+_WIDEST_FACTORED_BAND = 3000
+_MOST_ITERATIONS = 5000
+_EPSILON = float(np.finfo(float).eps)
+
+Solve = Callable[[np.ndarray], np.ndarray]
+
+
+@attrs.frozen
+class SpectralFacts:
+    """In A's own units.
+
+    Args:
+        sigma_min: A lower bound on the smallest singular value.
+        gain_low, gain_high: Bounds on |x| / |b|.
+        method: How these were found, for reports.
+        solve_seconds: Time of the classical solve, if one was run.
+    """
+
+    sigma_min: float
+    gain_low: float
+    gain_high: float
+    method: str
+    solve_seconds: float | None = None
+
+
+def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: bool) -> SpectralFacts:
+    scale = norm_bound(matrix)
+    scaled, b = matrix / scale, unit(rhs)
+    rows = scaled.shape[0]
+    noise = 2 * _EPSILON * rows**0.5  # what rounding can do to a singular value
+    if rows <= MOST_DENSE_ROWS:
+        dense = scaled.toarray()
+        values = np.abs(np.linalg.eigvalsh(dense)) if hermitian else scipy.linalg.svdvals(dense)
+        sigma_min, method = float(values.min()), "a dense decomposition"
+        _refuse_singular(sigma_min, noise)
+        start = time.perf_counter()
+        gain = float(np.linalg.norm(np.linalg.solve(dense, b)))
+        seconds = time.perf_counter() - start
+    else:
+        start = time.perf_counter()
+        solve, solve_adjoint = _solvers(
+            scaled.astype(np.result_type(scaled.dtype, b.dtype)), hermitian
+        )
+        gain = float(np.linalg.norm(solve(b)))
+        seconds = time.perf_counter() - start
+        _refuse_singular(1 / gain, noise)
+        sigma_min = _smallest_singular_value(
+            solve, solve_adjoint, rows, np.result_type(scaled.dtype, b.dtype)
+        )
+        _refuse_singular(sigma_min, noise)
+        method = f"Lanczos iteration, with a safety margin of {ITERATIVE_MARGIN:.1%}"
+    drift = noise / sigma_min
+    return SpectralFacts(
+        (sigma_min - noise) * scale, gain * (1 - drift) / scale, gain * (1 + drift) / scale,
+        method, seconds,
+    )  # fmt: skip
+
+
+def definite_sign(matrix: scipy.sparse.csr_array) -> int:
+    """1 or -1 if a Hermitian matrix is positive or negative definite, and otherwise 0."""
+    try:  # without pivoting the pivots have the eigenvalues' signs, and a definite matrix needs none
+        factors = sparse_linalg.splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+    except RuntimeError:
+        return 0
+    signs = np.unique(np.sign(factors.U.diagonal().real))
+    return int(signs[0]) if len(signs) == 1 and (factors.perm_r == factors.perm_c).all() else 0
+
+
+def _refuse_singular(sigma_min: float, noise: float) -> None:
+    if not sigma_min > 4 * noise:
+        raise InputError(
+            "A is singular to working precision, so Ax = b has no unique solution. "
+            "If its rows only differ widely in size, try --scale rows."
+        )
+
+
+def _solvers(matrix: scipy.sparse.csr_array, hermitian: bool) -> tuple[Solve, Solve]:
+    if np.diff(matrix.indptr).min() == 0 or len(np.unique(matrix.indices)) < matrix.shape[0]:
+        _refuse_singular(0, 0)
+    if matrix.shape[0] > 10_000 and _bandwidth(matrix) > _WIDEST_FACTORED_BAND:
+        return _krylov(matrix, hermitian), _krylov(matrix.conj().T.tocsr(), hermitian)
+    try:
+        factors = sparse_linalg.splu(matrix.tocsc())
+    except RuntimeError:
+        _refuse_singular(0, 0)
+    return factors.solve, lambda vector: factors.solve(vector, trans="H")
+
+
+def _bandwidth(matrix: scipy.sparse.csr_array) -> int:
+    """After reordering, and without the few dense rows that a factorisation puts last."""
+    graph = (abs(matrix) + abs(matrix).T).tocsr()
+    sparse = np.diff(graph.indptr) <= 10 * matrix.shape[0] ** 0.5
+    graph = graph[sparse][:, sparse]
+    if graph.nnz == 0:
+        return 0
+    place = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
+    entries = graph.tocoo()
+    return int(np.abs(place[entries.row] - place[entries.col]).max())
+
+
+def _krylov(matrix: scipy.sparse.csr_array, hermitian: bool) -> Solve:
+    methods = [sparse_linalg.cg] * hermitian + [sparse_linalg.bicgstab, sparse_linalg.qmr]
+
+    def solve(vector: np.ndarray) -> np.ndarray:
+        while methods:
+            with np.errstate(all="ignore"):
+                solution, _ = methods[0](matrix, vector, rtol=1e-11, maxiter=_MOST_ITERATIONS)
+                if np.linalg.norm(matrix @ solution - vector) <= 1e-9 * np.linalg.norm(vector):
+                    return solution
+            methods.pop(0)
+        raise _not_converged("A fills in too much to factor, and an iterative solve")
+
+    return solve
+
+
+def _smallest_singular_value(
+    solve: Solve, solve_adjoint: Solve, rows: int, dtype: np.dtype
+) -> float:
+    inverse = sparse_linalg.LinearOperator(
+        (rows, rows), matvec=lambda vector: solve(solve_adjoint(vector)), dtype=dtype
+    )
+    start = np.random.default_rng(0).standard_normal(rows).astype(dtype)
+    try:
+        (largest,) = sparse_linalg.eigsh(
+            inverse, k=1, v0=start, ncv=12, tol=ITERATIVE_MARGIN / 5, maxiter=100,
+            return_eigenvectors=False,
+        )  # fmt: skip
+    except sparse_linalg.ArpackError as error:
+        raise _not_converged("The search for A's smallest singular value") from error
+    return (1 - ITERATIVE_MARGIN) / abs(float(largest)) ** 0.5
+
+
+def _not_converged(what: str) -> InputError:
+    return InputError(
+        f"{what} did not converge, so A may be singular. "
+        "If you know its condition number, cost it as a black box: --kappa K --qubits N."
+    )

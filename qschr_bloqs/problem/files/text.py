@@ -1,0 +1,76 @@
+"""Text and numbers as editors, spreadsheets and Fortran write them."""
+
+import cmath
+import codecs
+import re
+from collections.abc import Iterable
+
+from ...errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
+_REAL = r"(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?|nan|inf(?:inity)?)"
+_IMAGINARY = rf"{_REAL}(?:[ij]|im)"
+_BARE = rf"[+-]?(?:{_REAL}(?:\s*(?:[+-]|\+-)\s*(?:{_IMAGINARY}|[ij]))?|{_IMAGINARY})"
+_NUMBER = re.compile(rf"{_BARE}|\({_BARE}\)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+Cell = tuple[int, str]  # line number, text
+
+
+def decode(data: bytes) -> list[str]:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise InputError("The file is truncated, or in an unsupported binary format.") from None
+        # Numbers are the same in every code page, and titles are not used.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("The file is damaged, or in an unsupported binary format.")
+    if not text.isascii():
+        text = text.translate(str.maketrans(_LOOKALIKES))
+    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def to_number(cell: Cell) -> complex:
+    """The value of a cell, with a comma taken as a decimal mark. See `check_decimal_marks`."""
+    line, text = cell
+    if not is_number(text):
+        raise InputError(
+            f"Line {line}: {text[:40]!r} is not a number."
+            if text
+            else f"Line {line} has an empty cell. Write 0 for a zero."
+        )
+    plain = re.sub(r"im?(?=\)?$)", "j", "".join(text.lower().split()))
+    value = complex(plain.replace(",", ".").replace("d", "e").replace("+-", "-"))
+    if not cmath.isfinite(value):
+        raise InputError(f"Line {line}: {text!r} is not finite.")
+    return value
+
+
+def check_decimal_marks(cells: Iterable[Cell], *, commas_expected: bool = False) -> None:
+    """Refuse commas that could as well be separating thousands."""
+    marked = [cell for cell in cells if "," in cell[1] or "." in cell[1]]
+    commas = [cell for cell in marked if "," in cell[1]]
+    if commas and len(commas) < len(marked):
+        line, text = next(cell for cell in marked if "," not in cell[1])
+        raise InputError(
+            f"Line {commas[0][0]} has {commas[0][1]!r} and line {line} has {text!r}, so the decimal "
+            "mark is ambiguous. Use one mark, and no thousands separator."
+        )
+    if commas and not commas_expected and all(_THOUSANDS.fullmatch(text) for _, text in commas):
+        raise InputError(
+            f"Line {commas[0][0]}: the comma in {commas[0][1]!r} is ambiguous. "
+            "Use a decimal point, and no thousands separator."
+        )

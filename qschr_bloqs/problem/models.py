@@ -1,0 +1,145 @@
+"""Finite-difference models on the unit cube, known by closed forms and never built as matrices."""
+
+import math
+from functools import cached_property, reduce
+
+import numpy as np
+
+from ..errors import InputError, require_choice, require_number, require_whole
+from .facts import SpectralFacts
+from .limits import check_shape
+from .sources import MatrixSource, Source
+from .stencil import Stencil
+
+MODELS: dict[str, dict[str, float]] = {
+    "poisson": {"dim": 1, "size": 64},
+    "helmholtz": {"dim": 1, "size": 64, "k": 10},
+    "convection-diffusion": {"dim": 1, "size": 64, "peclet": 4},
+}
+_SUMMED_MODES = 64  # odd modes an axis, beyond the wavenumber; the rest carry 1e-10 of |x|^2
+_MOST_MODES = 20_000_000
+
+
+def names_a_model(text: str) -> bool:
+    return text.partition(":")[0].strip().lower() in MODELS
+
+
+class ModelSource(Source):
+    """h^2 (-Laplacian + peclet sum of d/dx_i - k^2), by central differences, with h = 1/(size + 1).
+
+    The boundary values are zero and b is all ones.
+    """
+
+    def __init__(self, description: str) -> None:
+        kind, values = _parse(description)
+        self.dim = require_whole("dim", values["dim"], 1, 3)
+        self.points = require_whole("size", values["size"], 1, 2**40)
+        wavenumber = require_number("k", values.get("k", 0), 0, 1e6)
+        peclet = require_number("peclet", values.get("peclet", 0), -1e12, 1e12)
+        self.shift = (wavenumber / (self.points + 1)) ** 2
+        self.drift = peclet / (2 * (self.points + 1)) if self.points > 1 else 0
+        self.size, self.hermitian = self.points**self.dim, self.drift == 0
+        self.name = f"{kind}:" + ",".join(f"{key}={value:.15g}" for key, value in values.items())
+        self.inputs = {"system": self.name}
+
+    @cached_property
+    def stencil(self) -> Stencil:
+        terms = {(0,) * self.dim: 2 * self.dim - self.shift}
+        for axis in range(self.dim if self.points > 1 else 0):
+            for step in (1, -1):
+                terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * self.drift
+        kept = {offset: value for offset, value in terms.items() if value}
+        return Stencil((self.points,) * self.dim, (False,) * self.dim, kept)
+
+    def explicit(self) -> MatrixSource:
+        check_shape(self.size, self.size, self.size * (2 * self.dim + 1))
+        return MatrixSource(self.stencil.matrix(), np.ones(self.size), self.name)
+
+    def definite_sign(self) -> int:
+        lowest, highest = self.dim * self._eigenvalues(np.array([1, self.points])) - self.shift
+        return int(np.sign(lowest)) if self.hermitian and lowest * highest > 0 else 0
+
+    @cached_property
+    def facts(self) -> SpectralFacts:
+        if self.drift:
+            return self._convection_facts()
+        modes = self._low_modes()
+        sigma_min = float(
+            np.abs(self._on_grid(np.add, self._eigenvalues(modes)) - self.shift).min()
+        )
+        if sigma_min <= 1e-13 * self.shift:
+            raise InputError(f"{self.name} is singular: k² is an eigenvalue of the Laplacian.")
+        low, high = self._spectral_sum(2)
+        # The margin is for rounding, which cancellation magnifies near a resonance.
+        noise = 1e-15 * (1 + self.shift / sigma_min)
+        return SpectralFacts(
+            sigma_min * (1 - noise),
+            low**0.5 * (1 - noise),
+            high**0.5 * (1 + noise),
+            "a closed form",
+        )
+
+    def _convection_facts(self) -> SpectralFacts:
+        """A = L + K, with L the Laplacian and K skew, so |Ax| |x| >= x.Lx for every x."""
+        angle = math.pi / (self.points + 1)
+        lowest = self.dim * float(self._eigenvalues(np.array(1)))
+        # lowest |x|^2 <= x.Lx = x.b <= b.L^-1 b
+        high = math.sqrt(self._spectral_sum(1)[1] / lowest)
+        # |x| >= v.b / |A^T v|, for L's ground state v
+        skew = (
+            4
+            * self.dim
+            * (self.drift * math.sin(angle)) ** 2
+            * (self.points - 1)
+            / (self.points + 1)
+        )
+        low = math.sqrt(float(self._weights(np.array(1))) ** self.dim / (lowest**2 + skew))
+        return SpectralFacts(lowest, low, high, "a proved bound")
+
+    def _spectral_sum(self, power: int) -> tuple[float, float]:
+        """Bounds on b.(L - shift)^-power b / b.b. Only odd modes overlap with b."""
+        modes = self._low_modes()[::2]
+        weights = self._on_grid(np.multiply, self._weights(modes))
+        values = self._on_grid(np.add, self._eigenvalues(modes)) - self.shift
+        summed = float((weights / values**power).sum())
+        if modes[-1] + 2 > self.points:
+            return summed, summed
+        beyond = float(self._eigenvalues(modes[-1] + 2)) - self.shift
+        return summed, summed + (1 - float(weights.sum())) / beyond**power
+
+    def _low_modes(self) -> np.ndarray:
+        """All modes of one axis that lie below the shift, and many more."""
+        resonant = 2 * (self.points + 1) / math.pi * math.asin(min(self.shift**0.5 / 2, 1))
+        count = min(2 * (math.ceil(resonant) + _SUMMED_MODES), self.points)
+        if count**self.dim > _MOST_MODES:
+            raise InputError(f"The wavenumber of {self.name} is too large to find its spectrum.")
+        return np.arange(1, count + 1)
+
+    def _eigenvalues(self, modes: np.ndarray) -> np.ndarray:
+        return 4 * np.sin(modes * (math.pi / 2 / (self.points + 1))) ** 2
+
+    def _weights(self, odd_modes: np.ndarray) -> np.ndarray:
+        """Squared overlaps with the normalised vector of ones."""
+        tangent = np.tan(odd_modes * (math.pi / 2 / (self.points + 1)))
+        return 2 / tangent**2 / (self.points + 1) / self.points
+
+    def _on_grid(self, operation: np.ufunc, per_axis: np.ndarray) -> np.ndarray:
+        return reduce(operation.outer, [per_axis] * self.dim)
+
+
+def _parse(description: str) -> tuple[str, dict[str, float]]:
+    kind, _, settings = description.partition(":")
+    kind = kind.strip().lower()
+    require_choice("model", kind, MODELS)
+    given: dict[str, float] = {}
+    for setting in filter(str.strip, settings.split(",")):
+        key, _, text = (part.strip() for part in setting.partition("="))
+        require_choice(f"{kind} parameter", key, MODELS[kind])
+        if key in given:
+            raise InputError(f"The model parameter {key} is given twice.")
+        try:
+            number = float(text)
+        except ValueError:
+            raise InputError(f"The model parameter {key} must be a number, not {text!r}.") from None
+        given[key] = int(number) if number.is_integer() else number
+    return kind, MODELS[kind] | given

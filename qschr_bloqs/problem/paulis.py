@@ -1,0 +1,66 @@
+"""Matrices as sums of Pauli strings."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..errors import InputError
+from .arrays import ROUNDING
+from .limits import check_shape
+
+MOST_DECOMPOSED_ROWS = 256
+
+PauliTerms = dict[str, complex]  # "XIZ" to its coefficient, most significant qubit first
+
+
+def terms_of_sum(pauli_sum: Any) -> PauliTerms:
+    """Qubits go in sorted order, as in `cirq.PauliSum.matrix`."""
+    try:
+        terms = {
+            "".join(str(string.get(q, "I")) for q in pauli_sum.qubits): complex(string.coefficient)
+            for string in pauli_sum
+        }
+    except TypeError as error:
+        raise InputError("The coefficients of a PauliSum must be numbers.") from error
+    if not pauli_sum.qubits:
+        raise InputError("This PauliSum acts on no qubit.")
+    return terms
+
+
+def matrix_of(terms: PauliTerms) -> scipy.sparse.coo_array:
+    size = 2 ** len(next(iter(terms)))
+    check_shape(size, size, size * len({_mask(word, "XY") for word in terms}))
+    columns = np.arange(size)
+    by_flip: dict[int, np.ndarray] = {}
+    for word, coefficient in terms.items():
+        values = coefficient * _phases(columns, _mask(word, "XY"), _mask(word, "YZ"))
+        by_flip[_mask(word, "XY")] = by_flip.get(_mask(word, "XY"), 0) + values
+    places = (np.concatenate([columns ^ flip for flip in by_flip]), np.tile(columns, len(by_flip)))
+    return scipy.sparse.coo_array((np.concatenate([*by_flip.values()]), places), shape=(size, size))
+
+
+def decompose(matrix: scipy.sparse.csr_array) -> PauliTerms:
+    """The terms of a small matrix, padded with zeros to a power of two."""
+    bits = max((matrix.shape[0] - 1).bit_length(), 1)
+    dense = np.pad(matrix.toarray(), (0, 2**bits - matrix.shape[0]))
+    columns = np.arange(2**bits)
+    flips = columns[:, None]
+    weights = dense[columns ^ flips, columns] @ _phases(flips, 0, columns) / 2**bits
+    weights = weights * _phases(0, flips, columns).conj()
+    kept = np.argwhere(np.abs(weights) > ROUNDING * np.abs(weights).max())
+    return {_word(flip, sign, bits): complex(weights[flip, sign]) for flip, sign in kept}
+
+
+def _phases(column: Any, flip: Any, sign: Any) -> np.ndarray:
+    """The entry in `column` of the string with X or Y on `flip` and Y or Z on `sign`."""
+    quarter_turns = np.bitwise_count(flip & sign) + 2 * np.bitwise_count(column & sign)
+    return np.array([1, 1j, -1, -1j])[quarter_turns % 4]
+
+
+def _mask(word: str, letters: str) -> int:
+    return int("".join("01"[letter in letters] for letter in word), 2)
+
+
+def _word(flip: int, sign: int, bits: int) -> str:
+    return "".join("IZXY"[2 * (flip >> k & 1) + (sign >> k & 1)] for k in reversed(range(bits)))

@@ -1,0 +1,189 @@
+"""The public description of a problem Ax = b."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..errors import InputError, require_number, require_whole
+from .files import read_matrix, read_vector
+from .models import ModelSource, names_a_model
+from .sources import MatrixSource, OracleSource, Source
+
+PathLike = str | os.PathLike[str]
+LARGEST_KAPPA = 1e30
+
+
+class LinearSystem:
+    """The system Ax = b.
+
+    Args:
+        A: A square array, list of rows, SciPy sparse matrix or `cirq.PauliSum`.
+        b: A row or a column. All ones by default.
+        name: What reports call it.
+    """
+
+    _source: Source
+
+    def __init__(self, A: Any, b: Any = None, *, name: str = "matrix") -> None:
+        self._source = MatrixSource(A, b, name)
+
+    @classmethod
+    def _of(cls, source: Source) -> "LinearSystem":
+        system = cls.__new__(cls)
+        system._source = source
+        return system
+
+    @classmethod
+    def from_file(cls, path: PathLike, *, rhs: PathLike | None = None) -> "LinearSystem":
+        """Read A, and b from `rhs` or else from the same file if it holds one."""
+        contents = read_matrix(Path(path), want_rhs=rhs is None)
+        inputs = {"system": Path(path).name, "sha256": contents.sha256}
+        return cls._of(_with_rhs(contents.array, contents.rhs, rhs, inputs, contents.notes))
+
+    @classmethod
+    def from_model(cls, description: str) -> "LinearSystem":
+        """A built-in model, such as "poisson:dim=2,size=64". It is never built as a matrix."""
+        return cls._of(ModelSource(description))
+
+    @classmethod
+    def black_box(
+        cls,
+        *,
+        kappa: float,
+        qubits: int,
+        xi: float | None = None,
+        hermitian: bool = False,
+        definite: bool = False,
+        oracle_t: int = 0,
+        rhs_t: int | None = None,
+        ancillas: int = 1,
+    ) -> "LinearSystem":
+        """A and b as oracles of which only the cost is known.
+
+        Args:
+            kappa: alpha / sigma_min.
+            qubits: log2 of the number of rows.
+            xi: alpha |x| / |b|. By default the worst value is costed.
+            hermitian: Whether A is Hermitian and its encoding is its own inverse.
+            definite: Whether A is, moreover, positive definite.
+            oracle_t: T count of one query, controlled or not.
+            rhs_t: The same for b, if it differs.
+            ancillas: Qubits that A's encoding adds.
+        """
+        oracle_t = require_whole("oracle_t", oracle_t, 0)
+        costs = {
+            "qubits": require_whole("qubits", qubits, 1, 1000),
+            "oracle_t": oracle_t,
+            "rhs_t": oracle_t if rhs_t is None else require_whole("rhs_t", rhs_t, 0),
+            "ancillas": require_whole("ancillas", ancillas, 0, 1e6),
+        }
+        return cls._of(_oracles("black box", kappa, xi, hermitian, definite, costs))
+
+    @classmethod
+    def from_oracles(
+        cls,
+        encoding: Any,
+        prepare: Any,
+        *,
+        kappa: float,
+        xi: float,
+        hermitian: bool = False,
+        definite: bool = False,
+        name: str = "own oracles",
+    ) -> "LinearSystem":
+        """A and b as your own bloqs.
+
+        Args:
+            encoding: A Qualtran `BlockEncoding` of A.
+            prepare: A bloq that takes the zero state of the system's qubits to b / |b|.
+            kappa, xi, hermitian, definite: As for `black_box`.
+        """
+        from qualtran import Bloq
+        from qualtran.bloqs.block_encoding import BlockEncoding
+
+        if not isinstance(encoding, BlockEncoding):
+            raise InputError(f"A must be a Qualtran BlockEncoding, not {type(encoding).__name__}.")
+        if not isinstance(prepare, Bloq):
+            raise InputError(
+                f"b must be prepared by a Qualtran Bloq, not {type(prepare).__name__}."
+            )
+        qubits = require_whole("The encoding's system_bitsize", encoding.system_bitsize, 1, 1000)
+        require_number("xi", xi, 0)
+        source = _oracles(name, kappa, xi, hermitian, definite, {"qubits": qubits})
+        source.encoding, source.prepare = encoding, prepare
+        return cls._of(source)
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return self._source.size
+
+    @property
+    def hermitian(self) -> bool:
+        return self._source.hermitian
+
+    @property
+    def matrix(self) -> scipy.sparse.csr_array:
+        """A copy of A. Oracles have none, and neither has a model too large to build."""
+        return self._source.explicit().matrix.copy()
+
+    @property
+    def rhs(self) -> np.ndarray:
+        """A copy of b, where `matrix` exists."""
+        return self._source.explicit().rhs.copy()
+
+    def __repr__(self) -> str:
+        return f"<LinearSystem {self._source.name!r}, {self.size:,} rows>"
+
+
+def source_of(system: LinearSystem) -> Source:
+    if not isinstance(system, LinearSystem):
+        raise InputError(f"Expected a LinearSystem, not {type(system).__name__}.")
+    return system._source
+
+
+def open_system(text: str, rhs: PathLike | None = None, folder: Path = Path()) -> LinearSystem:
+    """A file or a model, as commands and studies name them."""
+    path, rhs_path = folder / text, None if rhs is None else folder / rhs
+    if os.path.exists(path) or not (names_a_model(text) or ":" in text and "=" in text):
+        return LinearSystem.from_file(path, rhs=rhs_path)
+    model = ModelSource(text)
+    if rhs_path is None:
+        return LinearSystem._of(model)
+    return LinearSystem._of(_with_rhs(model.explicit().matrix, None, rhs_path, model.inputs, ()))
+
+
+def _with_rhs(
+    matrix: Any, vector: Any, rhs: PathLike | None, inputs: dict[str, Any], notes: tuple[str, ...]
+) -> MatrixSource:
+    if rhs is not None:
+        contents = read_vector(Path(rhs), matrix.shape[0] if matrix.shape else 0)
+        vector, notes = contents.array, notes + contents.notes
+        inputs = inputs | {"rhs": Path(rhs).name, "rhs_sha256": contents.sha256}
+    source = MatrixSource(matrix, vector, inputs["system"])
+    source.inputs, source.notes = inputs, source.notes + notes
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return source
+
+
+def _oracles(
+    name: str, kappa: float, xi: float | None, hermitian: bool, definite: bool, more: dict[str, int]
+) -> OracleSource:
+    kappa = require_number("kappa", kappa, 1, LARGEST_KAPPA)
+    if xi is not None:
+        xi = require_number("xi, which cannot exceed kappa,", xi, 1 - 1e-9, kappa * (1 + 1e-9))
+        xi = min(max(xi, 1), kappa)
+    hermitian = bool(hermitian or definite)
+    inputs = {
+        "system": name,
+        "kappa": kappa,
+        "xi": xi,
+        "hermitian": hermitian,
+        "definite": definite,
+    }
+    return OracleSource(name, 2 ** more["qubits"], hermitian, inputs | more, kappa, xi, definite)
