@@ -1,0 +1,19 @@
+"""Block encodings of A, and preparations of b. Every size may be a SymPy symbol."""
+
+from ..primitives.multiplexers import AngleTable
+from .banded import BandedEncoding
+from .black_box import BlackBoxEncoding, BlackBoxState
+from .dense import DenseEncoding
+from .dilation import Dilation
+from .pauli import PauliEncoding
+from .sparse import SparseEncoding
+from .states import BasisState, SparseState, UniformState, VectorState
+from .stencil import Axis, StencilEncoding
+from .terms import Terms
+from .user import UserEncoding, UserState
+
+__all__ = [
+    "AngleTable", "Axis", "BandedEncoding", "BasisState", "BlackBoxEncoding", "BlackBoxState",
+    "DenseEncoding", "Dilation", "PauliEncoding", "SparseEncoding", "SparseState",
+    "StencilEncoding", "Terms", "UniformState", "UserEncoding", "UserState", "VectorState",
+]  # fmt: skip

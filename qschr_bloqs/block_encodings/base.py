@@ -1,0 +1,87 @@
+"""What the solvers need from an encoding of A and a preparation of b."""
+
+import abc
+from typing import Any
+
+from qualtran.bloqs.block_encoding import BlockEncoding
+from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
+from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
+
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size, index_bits
+
+
+class Encoding(Scripted, BlockEncoding):
+    """A unitary that holds a matrix over `alpha` in the block where `ancilla` is zero.
+
+    Registers:
+        system: The row index, most significant bit first.
+        ancilla: Zero before and after, in the block.
+    """
+
+    @property
+    @abc.abstractmethod
+    def system_bitsize(self) -> Size: ...
+
+    @property
+    @abc.abstractmethod
+    def ancilla_bitsize(self) -> Size: ...
+
+    @property
+    def alpha(self) -> Any:
+        return 1
+
+    @property
+    def epsilon(self) -> Any:
+        """Bound on the norm of the matrix less `alpha` times the block."""
+        return 0
+
+    @property
+    def self_inverse(self) -> bool:
+        """Whether applying it twice does nothing, as a walk requires."""
+        return False
+
+    @property
+    def resource_bitsize(self) -> int:
+        return 0
+
+    @property
+    def signal_state(self) -> BlackBoxPrepare:
+        return BlackBoxPrepare(PrepareIdentity.from_bitsizes([self.ancilla_bitsize]))
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"system": self.system_bitsize, "ancilla": self.ancilla_bitsize}
+
+
+class MatrixOracle(Encoding):
+    """An encoding of A itself. Each call is one query."""
+
+    oracle = "A"
+
+
+class Preparation(Scripted):
+    """Takes |0> to b / |b|, and leaves no junk on any input. Each call is one query.
+
+    Registers:
+        target.
+    """
+
+    oracle = "b"
+
+    @property
+    @abc.abstractmethod
+    def bits(self) -> Size: ...
+
+    @property
+    def error(self) -> Any:
+        """Bound on the distance of the state from b / |b|."""
+        return 0
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"target": self.bits}
+
+
+def row_bits(rows: int) -> int:
+    return max(index_bits(rows), 1)

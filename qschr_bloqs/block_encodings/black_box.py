@@ -1,0 +1,52 @@
+"""Oracles of which only the cost is known. They are the only bloqs here with no circuit."""
+
+from typing import Any
+
+import attrs
+from qualtran import DecomposeTypeError
+from qualtran.bloqs.basic_gates import TGate
+
+from ..primitives.gates import Script
+from ..primitives.sizes import Size
+from .base import MatrixOracle, Preparation
+
+
+def _charge(s: Script, t_count: Size) -> None:
+    if not s.counting:
+        raise DecomposeTypeError("A black box has a cost but no circuit.")
+    s.record(TGate(), times=t_count)
+
+
+@attrs.frozen(cache_hash=True)
+class BlackBoxEncoding(MatrixOracle):
+    """An encoding of A that costs `t_count`, with or without a control.
+
+    Args:
+        system_bitsize: n.
+        ancilla_bitsize: Qubits that it adds.
+        t_count: C_A.
+        self_inverse: Whether it is Hermitian as a unitary.
+    """
+
+    label = "A"
+
+    system_bitsize: Size
+    ancilla_bitsize: Size = attrs.field(default=1, kw_only=True)
+    t_count: Size = attrs.field(default=0, kw_only=True)
+    self_inverse: bool = attrs.field(default=False, kw_only=True)
+
+    def script(self, s: Script, /, *_: Any) -> None:
+        _charge(s, self.t_count)
+
+
+@attrs.frozen(cache_hash=True)
+class BlackBoxState(Preparation):
+    """A preparation of b on `bits` qubits that costs `t_count` (C_b), with or without a control."""
+
+    label = "b"
+
+    bits: Size
+    t_count: Size = attrs.field(default=0, kw_only=True)
+
+    def script(self, s: Script, /, *_: Any) -> None:
+        _charge(s, self.t_count)

@@ -1,0 +1,67 @@
+"""The narrowest encoding, for tiny matrices."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..primitives.data import as_data
+from ..primitives.gates import Script
+from ..primitives.multiplexers import multiplex
+from ..primitives.script import Wires
+from ..primitives.sizes import Size
+from ..primitives.unitary import SmallUnitary
+from ..problem.sources import MatrixSource
+from .base import MatrixOracle, row_bits
+
+
+@attrs.frozen(cache_hash=True)
+class DenseEncoding(MatrixOracle):
+    """One ancilla and alpha = |A|, from A's singular value decomposition and about 3 N^2 rotations.
+
+    It is compiled from a classical decomposition of A, so it says nothing about large systems.
+
+    Args:
+        system_bitsize: n.
+        self_inverse: Whether A is Hermitian.
+        matrix: A, padded to 2**n rows, or None to cost the shape alone.
+    """
+
+    label = "A (dense)"
+
+    system_bitsize: Size
+    self_inverse: bool = attrs.field(default=False, kw_only=True)
+    matrix: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    alpha: Any = attrs.field(default=1, kw_only=True)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> "DenseEncoding":
+        source = MatrixSource(matrix, None, "")
+        bits = row_bits(source.size)
+        padded = np.pad(source.matrix.toarray(), (0, 2**bits - source.size))
+        alpha = float(np.linalg.norm(padded, 2))
+        return cls(bits, self_inverse=source.hermitian, matrix=padded, alpha=alpha)
+
+    @property
+    def ancilla_bitsize(self) -> int:
+        return 1
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        bits, factors = self.system_bitsize, s.data(self._factors)
+        angles = s.data(lambda: 2 * np.arccos(np.clip(factors[1], -1, 1)))
+        with s.frame() as undo:
+            s.add(SmallUnitary(bits, factors[2]), system)
+        s.z(ancilla[0])  # makes each rotation a reflection
+        multiplex(s, s.ry, angles, system, bits, ancilla[0])
+        if not self.self_inverse:
+            s.add(SmallUnitary(bits, factors[0]), system)
+        undo()
+
+    def _factors(self) -> tuple[Any, np.ndarray, np.ndarray]:
+        """(W, values, V†) with A / alpha = V W diag(values) V†."""
+        matrix = self.matrix.array / self.alpha
+        if self.self_inverse:
+            values, vectors = np.linalg.eigh(matrix)
+            return None, values, vectors.conj().T
+        left, values, right = np.linalg.svd(matrix)
+        return right @ left, values, right

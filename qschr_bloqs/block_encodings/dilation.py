@@ -1,0 +1,54 @@
+"""The Hermitian dilation."""
+
+from typing import Any
+
+import attrs
+
+from ..primitives.gates import Script
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size
+from .base import Encoding
+
+
+@attrs.frozen(cache_hash=True)
+class Dilation(Encoding):
+    """|0><1| A + |1><0| A†, as its own inverse. One query if A's encoding is, and otherwise two.
+
+    The new qubit leads `system`. With b in the upper block, x comes out in the lower one.
+    """
+
+    label = "Dilation"
+    oracle = "dilation"
+
+    encoding: Encoding
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize + 1
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize
+
+    @property
+    def alpha(self) -> Any:
+        return self.encoding.alpha
+
+    @property
+    def epsilon(self) -> Any:
+        return self.encoding.epsilon
+
+    @property
+    def self_inverse(self) -> bool:
+        return True
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        block, rows = split(system, 1)
+        if self.encoding.self_inverse:
+            s.x(block[0])
+            s.add(self.encoding, rows, ancilla)
+            return
+        with s.frame() as undo, s.under(block[0]):
+            s.add(self.encoding, rows, ancilla)
+        s.x(block[0])
+        undo()

@@ -1,0 +1,74 @@
+"""Sums of Pauli strings."""
+
+from typing import Any
+
+import attrs
+
+from ..primitives.data import as_data
+from ..primitives.gates import Script
+from ..primitives.logic import each_address
+from ..primitives.script import Wires
+from ..primitives.sizes import Size
+from ..problem import paulis
+from ..problem.sources import MatrixSource
+from .base import MatrixOracle
+from .terms import Terms, arrange
+
+
+@attrs.frozen(cache_hash=True)
+class PauliEncoding(MatrixOracle):
+    """About one Toffoli and two rotations for each string. alpha is the coefficients' 1-norm.
+
+    Args:
+        system_bitsize: n.
+        terms: The coefficients.
+        strings: Words such as "XIZ", or None to cost the shape alone.
+    """
+
+    label = "A (Pauli)"
+
+    system_bitsize: Size
+    terms: Terms
+    strings: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> "PauliEncoding":
+        """From a `cirq.PauliSum` or a small matrix."""
+        return encode_paulis(MatrixSource(matrix, None, ""))
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.terms.bits
+
+    @property
+    def alpha(self) -> Any:
+        return self.terms.alpha
+
+    @property
+    def self_inverse(self) -> bool:
+        return not self.terms.is_complex
+
+    def script(self, s: Script, system: Wires, index: Wires, /) -> None:
+        negative = s.data(self.terms.negative)
+        with self.terms.weighted(s, index):
+            for term in each_address(s, index, self.terms.bits, self.terms.count):
+                if s.counting or negative[term]:
+                    s.negate()
+                for qubit in s.loop(self.system_bitsize):  # counted as the dearest letter
+                    _apply(s, "Y" if s.counting else self.strings.array[term][qubit], system[qubit])
+
+
+def _apply(s: Script, letter: str, wire: int) -> None:
+    with s.frame() as undo:
+        if letter == "Y":
+            s.s(wire, adjoint=True)
+    if letter != "I":
+        (s.z if letter == "Z" else s.x)(wire)
+    undo()
+
+
+def encode_paulis(source: MatrixSource) -> PauliEncoding:
+    found = source.pauli_terms or paulis.decompose(source.matrix)
+    real = {word: value.real if source.hermitian else value for word, value in found.items()}
+    terms, strings = arrange([[term] for term in real.items() if term[1]])
+    return PauliEncoding(len(strings[0]), terms, strings=strings)

@@ -1,0 +1,169 @@
+"""Any sparse matrix, from tables of its entries."""
+
+import math
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+import scipy.sparse
+
+from ..primitives.data import as_data
+from ..primitives.gates import Script
+from ..primitives.lookup import Lookup, best_swap_bits, xor_entry
+from ..primitives.multiplexers import AngleTable, ExactAngles, angle_source
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size, index_bits
+from ..primitives.weighing import typical_t_count
+from ..problem.arrays import norm_bound
+from ..problem.sources import MatrixSource
+from .base import MatrixOracle, row_bits
+
+
+class _Tables(NamedTuple):
+    """Indexed by line * slots + slot, where a line is a column going in and a row coming out."""
+
+    columns: np.ndarray  # the entries, by column
+    rows: np.ndarray  # the entries, by row
+    forward: np.ndarray  # the XOR that takes an entry's place in its column to that in its row
+    backward: np.ndarray  # the same, by its place in its row
+
+
+@attrs.frozen(cache_hash=True)
+class SparseEncoding(MatrixOracle):
+    """Spreads a column over its entries, moves each to its row, and gathers the row.
+
+    The amplitudes are sqrt(|a| / |A|_1) and sqrt(|a| / |A|_inf), so alpha = sqrt(|A|_1 |A|_inf).
+    `system` must hold a value below `rows`.
+
+    Args:
+        system_bitsize: n.
+        rows: N, above half of 2**n.
+        slot_bits: Enough to number the entries of the fullest row or column.
+        angles: None for exact rotations, or the precision of tabled ones.
+        index_swap_bits: QROAM's k for the tables of indices.
+        is_complex: Whether entries have phases other than signs.
+        self_inverse: Whether A is Hermitian.
+        matrix: A, or None to cost the shape alone.
+
+    References:
+        Gilyén, Su, Low and Wiebe, arXiv:1806.01838, lemma 47.
+    """
+
+    label = "A (sparse)"
+
+    system_bitsize: Size
+    rows: Size
+    slot_bits: Size
+    angles: AngleTable | None = attrs.field(default=None, kw_only=True)
+    index_swap_bits: Size = attrs.field(default=0, kw_only=True)
+    is_complex: bool = attrs.field(default=False, kw_only=True)
+    self_inverse: bool = attrs.field(default=False, kw_only=True)
+    matrix: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    alpha: Any = attrs.field(default=1, kw_only=True)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, *, angles: AngleTable | None = None) -> "SparseEncoding":
+        return attrs.evolve(encode_entries(MatrixSource(matrix, None, "")), angles=angles)
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.slot_bits + 2
+
+    @property
+    def epsilon(self) -> Any:
+        if self.angles is None:
+            return 0
+        return self.alpha * (2 * self.slot_bits + 3) * math.pi / 2**self.angles.bits
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        slot, unused_in, unused_out = split(ancilla, self.slot_bits, 1)
+        place_bits, places = self.system_bitsize + self.slot_bits, self.rows * 2**self.slot_bits
+        tables = s.data(self._tables)
+        with angle_source(s, self.angles, place_bits) as source:
+            if self.self_inverse:
+                with s.frame() as gather:
+                    self._spread(source, tables[0], system, slot, unused_in)
+            else:
+                self._spread(source, tables[0], system, slot, unused_in)
+            if self.is_complex:
+                source.phases(
+                    s.data(lambda: np.angle(tables.columns)), [system, slot], place_bits, places
+                )
+            s.swap(unused_in[0], unused_out[0])  # so that the two remainders cannot meet
+            with s.scratch(place_bits + 1) as word:
+                move, sign = split(word, place_bits)
+                for leg in (2, 3):
+                    lookup = Lookup(
+                        places,
+                        place_bits,
+                        place_bits + 1,
+                        tables[leg],
+                        swap_bits=self.index_swap_bits,
+                    )
+                    xor_entry(s, lookup, [system, slot], word)
+                    if leg == 2:
+                        with s.frame():  # the word is zero when the control is off
+                            s.z(sign[0])
+                            s.xor(move, s.data(lambda: system + slot), place_bits)
+            if self.self_inverse:
+                gather()
+            else:
+                with s.inverted():
+                    self._spread(source, tables[1], system, slot, unused_in)
+
+    def _spread(
+        self, source: ExactAngles, entries: Any, line: Wires, slot: Wires, unused: Wires
+    ) -> None:
+        weights = source.s.data(lambda: np.abs(entries).reshape(self.rows, -1))
+        used = source.s.data(lambda: weights.sum(axis=1) / weights.sum(axis=1).max())
+        shares = source.s.data(lambda: np.sqrt(np.stack([used, 1 - used], axis=1)))
+        source.load(shares, unused, 1, line, self.system_bitsize, self.rows)
+        roots = source.s.data(lambda: np.sqrt(weights / weights.max()))
+        source.load(roots, slot, self.slot_bits, line, self.system_bitsize, self.rows)
+
+    def _tables(self) -> _Tables:
+        entries, slots = self.matrix.array.tocoo(), 2**self.slot_bits
+        start, end = (
+            _places(entries.col, entries.row, slots),
+            _places(entries.row, entries.col, slots),
+        )
+        by_column, by_row = np.zeros((2, self.rows * slots), entries.dtype)
+        by_column[start] = by_row[end] = entries.data
+        # Empty places pair up in order, which for a Hermitian matrix leaves each where it is.
+        everywhere = np.arange(self.rows * slots)
+        destination = np.empty_like(everywhere)
+        destination[start] = end
+        destination[np.setdiff1d(everywhere, start)] = np.setdiff1d(everywhere, end)
+        forward = (destination ^ everywhere) << 1 | (by_column.real < 0) & (not self.is_complex)
+        return _Tables(by_column, by_row, forward, forward[np.argsort(destination)])
+
+
+def _places(line: np.ndarray, across: np.ndarray, slots: int) -> np.ndarray:
+    """line * slots + the entry's rank within its line."""
+    rank = np.argsort(np.lexsort((across, line)))
+    return line.astype(np.int64) * slots + rank - np.searchsorted(np.sort(line), line)
+
+
+def encode_entries(source: MatrixSource) -> SparseEncoding:
+    """With exact rotations and no QROAM. `refine_entries` looks for something cheaper."""
+    matrix: scipy.sparse.csr_array = source.matrix
+    fullest = max(np.diff(matrix.indptr).max(), np.bincount(matrix.indices).max())
+    return SparseEncoding(
+        row_bits(source.size), max(source.size, 2), index_bits(fullest),
+        is_complex=np.iscomplexobj(matrix), self_inverse=source.hermitian, matrix=matrix,
+        alpha=norm_bound(matrix),
+    )  # fmt: skip
+
+
+def refine_entries(
+    exact: SparseEncoding, tolerance: float, bits: int | None, swap_limit: int
+) -> SparseEncoding:
+    places, place_bits = exact.rows * 2**exact.slot_bits, exact.system_bitsize + exact.slot_bits
+    needed = bits or math.ceil(math.log2((2 * exact.slot_bits + 3) * math.pi / tolerance))
+    tabled = AngleTable(needed, best_swap_bits(places // 2, needed, swap_limit))
+    options = (
+        attrs.evolve(exact, angles=angles, index_swap_bits=swap_bits)
+        for angles in ([tabled] if bits else [None, tabled])
+        for swap_bits in sorted({0, best_swap_bits(places, place_bits + 1, swap_limit)})
+    )
+    return min(options, key=typical_t_count)

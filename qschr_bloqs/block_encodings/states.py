@@ -1,0 +1,194 @@
+"""Preparations of b, from free to general."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..primitives.arithmetic import constant, less_than
+from ..primitives.data import as_data
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.lookup import best_swap_bits
+from ..primitives.multiplexers import AngleTable, LoadState
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size, index_bits
+from ..primitives.weighing import typical_t_count
+from ..problem.arrays import as_vector, unit
+from .base import Preparation, row_bits
+from .stencil import Axis
+
+
+@attrs.frozen(cache_hash=True)
+class BasisState(Preparation):
+    """|index> on `bits` qubits, with no T gate."""
+
+    label = "b (basis)"
+
+    bits: Size
+    index: Size
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        s.xor_constant(self.index, target, self.bits)
+
+
+@attrs.frozen(cache_hash=True)
+class UniformState(Preparation):
+    """Equal amplitudes on a grid. An axis that fills its register is free.
+
+    Any other takes one exact round of amplification: 2 rotations and 2 Toffolis a qubit. It must
+    fill at least a quarter of its register.
+    """
+
+    label = "b (uniform)"
+
+    axes: tuple[Axis, ...] = attrs.field(converter=tuple)
+
+    @property
+    def bits(self) -> Size:
+        return sum(axis.bits for axis in self.axes)
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        for axis, wires in zip(
+            self.axes, split(target, *(a.bits for a in self.axes)), strict=False
+        ):
+            s.hadamards(wires, axis.bits)
+            if axis.points is not None:
+                _keep_points(s, axis, wires)
+
+
+def _keep_points(s: Script, axis: Axis, wires: Wires) -> None:
+    share = s.data(lambda: axis.points / 2**axis.bits)
+    angle = s.data(lambda: 2 * math.asin(0.5 / math.sqrt(share)))
+    with (
+        constant(s, axis.points, axis.bits) as limit,
+        less_than(s, wires, limit, axis.bits) as inside,
+    ):
+        s.phase(angle, inside)
+    with s.frame() as undo:
+        s.hadamards(wires, axis.bits)
+    with when_equal(s, wires, axis.bits):
+        s.global_phase(angle)
+    undo()
+    turn = s.data(lambda: np.exp(1j * angle))
+    s.global_phase(s.data(lambda: -np.angle(turn + (turn - 1) * (share * turn + 1 - share))))
+
+
+@attrs.frozen(cache_hash=True)
+class VectorState(Preparation):
+    """Any vector, in about N rotations, or N Toffolis (sqrt N with QROAM) if `angles` is given.
+
+    Args:
+        bits: n.
+        amplitudes: 2**n numbers, or None to cost the shape alone.
+        is_complex: Whether to spend gates on phases other than signs.
+        angles: None for exact rotations, or the precision of tabled ones.
+    """
+
+    label = "b (vector)"
+
+    bits: Size
+    amplitudes: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    is_complex: bool = attrs.field(default=False, kw_only=True)
+    angles: AngleTable | None = attrs.field(default=None, kw_only=True)
+
+    @classmethod
+    def from_vector(cls, vector: Any, *, angles: AngleTable | None = None) -> "VectorState":
+        values = unit(as_vector(vector, np.size(vector)))
+        bits = row_bits(len(values))
+        padded = np.pad(values, (0, 2**bits - len(values)))
+        return cls(bits, amplitudes=padded, is_complex=np.iscomplexobj(values), angles=angles)
+
+    @property
+    def error(self) -> Any:
+        if self.angles is None:
+            return 0
+        return (self.bits + int(self.is_complex)) * math.pi / 2**self.angles.bits
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        load = LoadState(self.bits, self.amplitudes, is_complex=self.is_complex, angles=self.angles)
+        s.add(load, target)
+
+
+@attrs.frozen(cache_hash=True)
+class SparseState(Preparation):
+    """A vector with few entries: load them on the low qubits, then move each at n - 1 Toffolis.
+
+    Args:
+        bits: n, at least 2.
+        packed: The entries on the low qubits.
+        moves: How many entries lie beyond those.
+        pairs: (from, to) for each, or None to cost the shape alone.
+    """
+
+    label = "b (sparse)"
+
+    bits: Size
+    packed: VectorState
+    moves: Size
+    pairs: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+
+    @property
+    def error(self) -> Any:
+        return self.packed.error
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        self.packed.script(s, split(target, self.bits - self.packed.bits)[1])
+        for move in s.loop(self.moves):
+            self._transpose(s, target, s.data(lambda k=move: self.pairs.array[k].tolist()))  # type: ignore[misc]
+
+    def _transpose(self, s: Script, target: Wires, pair: Any) -> None:
+        """Swap two basis states: make them differ in their top differing bit only, and flip it."""
+        shift = s.data(lambda: pair[1].bit_length() - 1)
+        pivot, others = (
+            target[-1 - shift],
+            s.data(lambda: [w for w in target if w != target[-1 - shift]]),
+        )
+        with s.frame() as undo, s.under(pivot):
+            s.xor_constant(s.data(lambda: pair[0] ^ pair[1] ^ 1 << shift), others, self.bits - 1)
+        with when_equal(s, others, self.bits - 1, pair[0]):
+            s.x(pivot)
+        undo()
+
+
+def cheapest_state(
+    rhs: np.ndarray | None,
+    axes: tuple[Axis, ...],
+    tolerance: float,
+    bits: int | None,
+    swap_limit: int,
+) -> Preparation:
+    """The preparation of b, all ones if None, in the layout of a grid. It may drop a global phase."""
+    total = sum(axis.bits for axis in axes)
+    if all(axis.points == 1 for axis in axes):
+        return BasisState(total, 0)
+    uniform = rhs is None or bool((rhs == rhs[0]).all())
+    if uniform and (total > 8 or all(axis.points is None for axis in axes)):
+        return UniformState(axes)
+    shape = [axis.points or 2**axis.bits for axis in axes]
+    grid = (np.ones(shape) if rhs is None else unit(rhs)).reshape(shape)
+    padded = np.pad(grid, [(0, 2**a.bits - n) for a, n in zip(axes, shape, strict=True)]).ravel()
+    filled = np.flatnonzero(padded)
+    if len(filled) == 1:
+        return BasisState(total, int(filled[0]))
+    options: list[Preparation] = [UniformState(axes)] if uniform else []
+    options += _vector_states(padded, tolerance, bits, swap_limit)
+    if (room := 2 ** index_bits(len(filled))) < len(padded):
+        far = filled[filled >= room]
+        pairs = np.stack([np.flatnonzero(padded[:room] == 0)[: len(far)], far], axis=1)
+        packed = padded[:room].copy()
+        packed[pairs[:, 0]] = padded[far]
+        states = _vector_states(packed, tolerance, bits, swap_limit)
+        options += [SparseState(total, state, len(far), pairs=pairs) for state in states]
+    return min(options, key=typical_t_count)
+
+
+def _vector_states(
+    vector: np.ndarray, tolerance: float, bits: int | None, swap_limit: int
+) -> list[VectorState]:
+    exact = VectorState.from_vector(vector)
+    needed = bits or math.ceil(math.log2((exact.bits + 1) * math.pi / tolerance))
+    swap_bits = best_swap_bits(len(vector) // (1 if exact.is_complex else 2), needed, swap_limit)
+    tabled = attrs.evolve(exact, angles=AngleTable(needed, swap_bits))
+    return [tabled] if bits else [exact, tabled]

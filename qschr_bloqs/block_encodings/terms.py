@@ -1,0 +1,76 @@
+"""The coefficients of a linear combination of unitaries, and the gates that weight it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..primitives.data import UNKNOWN, as_data
+from ..primitives.gates import Script
+from ..primitives.multiplexers import ExactAngles, LoadState
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size, index_bits
+
+
+@attrs.frozen(cache_hash=True)
+class Terms:
+    """The coefficients that an index register selects among.
+
+    Args:
+        count: Number of terms L, above half of 2**bits.
+        bits: Size of the index.
+        even_bits: Low bits of the index on which the weights do not depend. They take Hadamards.
+        is_complex: Whether to spend rotations on phases other than signs.
+        coefficients: The L numbers, or None to cost the shape alone.
+    """
+
+    count: Size
+    bits: Size
+    even_bits: Size = attrs.field(default=0, kw_only=True)
+    is_complex: bool = attrs.field(default=False, kw_only=True)
+    coefficients: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+
+    @property
+    def alpha(self) -> Any:
+        if self.coefficients is UNKNOWN:
+            return 1
+        return float(np.abs(self.coefficients.array).sum())
+
+    def negative(self) -> np.ndarray:
+        """Which terms the select must negate. Complex phases are applied here instead."""
+        return (self.coefficients.array.real < 0) & (not self.is_complex)
+
+    @contextmanager
+    def weighted(self, s: Script, index: Wires) -> Iterator[None]:
+        """Prepare the index, apply complex phases, and unprepare it after the body."""
+        uneven_bits = self.bits - self.even_bits
+        uneven, even = split(index, uneven_bits)
+        with s.frame() as undo:
+            if uneven_bits != 0:
+                s.add(LoadState(uneven_bits, s.data(self._amplitudes)), uneven)
+            s.hadamards(even, self.even_bits)
+        if self.is_complex:
+            angles = s.data(lambda: np.angle(self.coefficients.array))
+            ExactAngles(s).phases(angles, index, self.bits, self.count)
+        yield
+        undo()
+
+    def _amplitudes(self) -> np.ndarray:
+        weights = np.pad(np.abs(self.coefficients.array), (0, 2**self.bits - self.count))
+        return np.sqrt(weights[:: 2**self.even_bits] / weights.max())
+
+
+def arrange(groups: Sequence[Sequence[tuple[Any, complex]]]) -> tuple[Terms, list[Any]]:
+    """The terms, and what each index selects. Groups hold one term each, or two of equal weight."""
+    selected, values = zip(*(term for group in groups for term in group), strict=True)
+    coefficients = np.array(values, complex)
+    terms = Terms(
+        len(values),
+        index_bits(len(values)),
+        even_bits=index_bits(len(groups[0])),
+        is_complex=bool(coefficients.imag.any()),
+        coefficients=coefficients,
+    )
+    return terms, list(selected)

@@ -1,0 +1,119 @@
+"""A user's own Qualtran bloqs for A and b."""
+
+from typing import Any
+
+import attrs
+from qualtran import Bloq
+from qualtran.bloqs.block_encoding import BlockEncoding
+from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
+from qualtran.resource_counting import get_bloq_callee_counts
+
+from ..errors import InputError
+from ..primitives.gates import Script
+from ..primitives.imported import Imported
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size
+from .base import MatrixOracle, Preparation
+
+
+@attrs.frozen(cache_hash=True)
+class UserEncoding(MatrixOracle):
+    """Any Qualtran `BlockEncoding`. Its resource qubits start at zero and join the ancilla.
+
+    Args:
+        encoding: The bloq.
+        self_inverse: Whether it is Hermitian as a unitary.
+    """
+
+    label = "A (own)"
+
+    encoding: BlockEncoding
+    self_inverse: bool = attrs.field(default=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        encoding, signature = self.encoding, self.encoding.signature
+        if not signature.thru_registers_only:
+            raise InputError(f"{encoding} creates or discards qubits, so it is not a unitary.")
+        if signature.n_qubits() != self.system_bitsize + self.ancilla_bitsize:
+            raise InputError(
+                f"{encoding} acts on {signature.n_qubits()} qubits, but its system, ancilla and "
+                f"resource add up to {self.system_bitsize + self.ancilla_bitsize}."
+            )
+        if encoding.resource_bitsize != 0 and _uses_phase_gradient(encoding, set()):
+            raise InputError(
+                f"{encoding} expects a phase gradient in its resource register, which the solver "
+                "does not supply. Prepare it inside the encoding."
+            )
+        if self._signal is not None and self._signal.signature.n_qubits() > self.ancilla_bitsize:
+            raise InputError(
+                f"The signal state of {encoding} needs qubits that the encoding lacks."
+            )
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize + self.encoding.resource_bitsize
+
+    @property
+    def alpha(self) -> Any:
+        return self.encoding.alpha
+
+    @property
+    def epsilon(self) -> Any:
+        return self.encoding.epsilon
+
+    @property
+    def _signal(self) -> Bloq | None:
+        """What prepares the state that marks the block, unless that is zero."""
+        if self.encoding.ancilla_bitsize == 0:
+            return None
+        state = self.encoding.signal_state
+        state = getattr(state, "prepare", state)
+        return None if isinstance(state, PrepareIdentity) else state
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        marks, resource = split(ancilla, self.encoding.ancilla_bitsize)
+        named = {"system": system, "ancilla": marks, "resource": resource}
+        names = [register.name for register in self.encoding.signature]
+        # Qualtran's LCU encodings name their registers freely, and put the system last.
+        wires = [named[name] for name in names] if set(names) <= set(named) else [ancilla, system]
+        with s.frame() as undo:
+            if (signal := self._signal) is not None:
+                s.add(Imported(signal), ancilla[: signal.signature.n_qubits()])
+        s.add(Imported(self.encoding), wires)
+        undo()
+
+
+def _uses_phase_gradient(bloq: Bloq, seen: set[Bloq]) -> bool:
+    if any(register.name == "phase_grad" for register in bloq.signature):
+        return True
+    seen.add(bloq)
+    return any(
+        c not in seen and _uses_phase_gradient(c, seen) for c, _ in get_bloq_callee_counts(bloq)
+    )
+
+
+@attrs.frozen(cache_hash=True)
+class UserState(Preparation):
+    """Any bloq that prepares b from zero on exactly the system's qubits."""
+
+    label = "b (own)"
+
+    bloq: Bloq
+
+    def __attrs_post_init__(self) -> None:
+        if not self.bloq.signature.thru_registers_only:
+            raise InputError(
+                f"{self.bloq} creates or discards qubits. The solver also runs the preparation "
+                "of b backwards, so it must be a unitary."
+            )
+
+    @property
+    def bits(self) -> Size:
+        return self.bloq.signature.n_qubits()
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        s.add(Imported(self.bloq), target)

@@ -1,0 +1,55 @@
+"""The enlarged system of kernel reflection. A leading qubit marks the new direction e = |1>|b>."""
+
+import math
+from typing import Any
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..primitives.gates import Script
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size
+
+
+@attrs.frozen(cache_hash=True)
+class Augmented(Encoding):
+    """A / alpha where the leading qubit is 0, and 1 / xi where it is 1."""
+
+    label = "A ⊕ 1/ξ"
+    oracle = "augmentation"
+
+    encoding: Encoding
+    xi: Any
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize + 1
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize + 1
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        (new, rows), (damped, inner) = split(system, 1), split(ancilla, 1)
+        with s.unless(new[0]):
+            s.add(self.encoding, rows, inner)
+        with s.under(new[0]):
+            s.ry(s.data(lambda: 2 * math.acos(1 / self.xi)), damped[0])
+
+
+@attrs.frozen(cache_hash=True)
+class AugmentedState(Scripted):
+    """(b + e) / sqrt 2, which is |+>|b>."""
+
+    label = "b + e"
+
+    prepare: Scripted
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"target": self.prepare.register_bits + 1}
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        s.h(target[0])
+        s.add(self.prepare, target[1:])

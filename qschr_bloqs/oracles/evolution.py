@@ -1,0 +1,110 @@
+"""Hamiltonian simulation by generalised quantum signal processing on a walk.
+
+Qualtran's own walk and simulation give the wrong unitary over its LCU encodings.
+"""
+
+from typing import Any
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..errors import InputError
+from ..planning.bessel import series_degrees, series_tails
+from ..planning.polynomials import evolution_angles
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.script import Wires
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size
+
+
+@attrs.frozen(cache_hash=True)
+class Walk(Scripted):
+    """The encoding, then a reflection about its block. Eigenvalues: exp(±i acos lambda).
+
+    Args:
+        encoding: Must be its own inverse.
+
+    Registers:
+        system, ancilla: The encoding's.
+    """
+
+    label = "Walk"
+    oracle = "walk reflection"
+
+    encoding: Encoding
+
+    def __attrs_post_init__(self) -> None:
+        if not self.encoding.self_inverse:
+            raise InputError(
+                f"A walk needs an encoding that is its own inverse. Dilate {self.encoding}."
+            )
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return self.encoding.registers
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        s.add(self.encoding, system, ancilla)
+        s.negate()
+        with when_equal(s, ancilla, self.encoding.ancilla_bitsize):
+            s.negate()
+
+
+@attrs.frozen(cache_hash=True)
+class Evolution(Scripted):
+    """exp(i time H / alpha) where `signal` and `ancilla` are zero, in 2 `degree` walk steps.
+
+    The error is at most three times the tail of the Jacobi-Anger series.
+
+    Args:
+        encoding: H, as its own inverse.
+        time: The evolution time.
+        degree: Where the series is cut.
+        switched: Adds a qubit that evolves for no time when it is 0, with the same error. That
+            takes one Toffoli a step, where a true control would double the rotations.
+
+    Registers:
+        switch (if switched), signal, system, ancilla.
+
+    References:
+        Motlagh and Wiebe, arXiv:2308.01501.
+    """
+
+    label = "exp(iHt)"
+    oracle = "signal processing"
+
+    encoding: Encoding
+    time: Any
+    degree: Size
+    switched: bool = attrs.field(default=False, kw_only=True)
+
+    @classmethod
+    def within(cls, encoding: Encoding, time: float, error: float) -> "Evolution":
+        return cls(encoding, time, series_degrees([time], error / 3)[0])
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"switch": int(self.switched), "signal": 1, **self.encoding.registers}
+
+    def script(
+        self, s: Script, switch: Wires, signal: Wires, system: Wires, ancilla: Wires, /
+    ) -> None:
+        walk, angles = Walk(self.encoding), s.data(self._angles)
+        s.ry(2 * angles[0], signal[0])
+        for pair in s.loop(self.degree):
+            # Stepping back on 0 is stepping forward on 1 and then back on both, which centres the
+            # series. The factor i turns the walk's cosine into the series' sine.
+            with s.under(switch[0] if self.switched else None), s.under(signal[0]):
+                s.add(walk, system, ancilla)
+                s.times_i()
+            s.ry(2 * angles[2 * pair + 1], signal[0])
+            with s.under(switch[0] if self.switched else None), s.unless(signal[0]):
+                s.add(walk.adjoint(), system, ancilla)
+                s.times_i(adjoint=True)
+            s.ry(2 * angles[2 * pair + 2], signal[0])
+        s.x(signal[0])
+
+    def _angles(self) -> Any:
+        time = float(self.time)
+        return evolution_angles(time, self.degree, series_tails([time], [self.degree])[0])

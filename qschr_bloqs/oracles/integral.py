@@ -1,0 +1,172 @@
+"""The integral over time: the paper's select and LCU, and the tuned method's single sequence."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+import sympy
+
+from ..block_encodings.base import Encoding
+from ..planning.grid import gauss_rule, select_times
+from ..planning.polynomials import Polynomial
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.multiplexers import LoadState
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size, index_bits
+from .diagonals import TimeRamp
+from .evolution import Evolution
+from .qsvt import SingularValueTransform
+from .tensor import Tensor
+
+
+@attrs.frozen(cache_hash=True)
+class QuadratureState(Scripted):
+    """O_coef: the square roots of the composite Gauss weights, over the steps m and the nodes q.
+
+    Args:
+        step_bits: log2 of N_t.
+        nodes: Q.
+
+    Registers:
+        step, node.
+    """
+
+    label = "O_coef"
+    oracle = "quadrature state"
+
+    step_bits: Size
+    nodes: Size
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"step": self.step_bits, "node": index_bits(self.nodes)}
+
+    def script(self, s: Script, step: Wires, node: Wires, /) -> None:
+        s.hadamards(step, self.step_bits)
+        bits = index_bits(self.nodes)
+        if bits != 0:
+            weights = s.data(lambda: np.pad(gauss_rule(self.nodes)[1], (0, 2**bits - self.nodes)))
+            s.add(LoadState(bits, s.data(lambda: np.sqrt(weights))), node)
+
+
+@attrs.frozen(cache_hash=True)
+class Select(Scripted):
+    """SELECT over the M = N_t Q powers: exp(i (m + x_q) step H / alpha) on step m and node q.
+
+    The paper writes U(tau)^j, but Gauss nodes are not multiples of tau. So each bit of m switches
+    an evolution for 2^k steps, and each node one for its fraction x_q of a step.
+
+    Args:
+        encoding: H, as its own inverse.
+        step: tau, in units of 1 / alpha.
+        step_bits: log2 of N_t.
+        nodes: Q. As a symbol, it stands for 2 or more.
+        degrees: One for each evolution, longest first and nodes last. For a formula, their sum.
+
+    Registers:
+        step, node, signal, system, ancilla.
+    """
+
+    label = "SELECT"
+    oracle = "signal processing"
+
+    encoding: Encoding
+    step: Any
+    step_bits: Size
+    nodes: Size
+    degrees: Any = attrs.field(converter=lambda d: tuple(d) if isinstance(d, list) else d)
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        time = QuadratureState(self.step_bits, self.nodes).registers
+        return {**time, "signal": 1, **self.encoding.registers}
+
+    def script(self, s: Script, step: Wires, node: Wires, /, *rest: Wires) -> None:
+        listed = isinstance(self.degrees, tuple)
+        each = range if listed else s.loop
+        for bit in each(self.step_bits):
+            s.add(self._evolution(bit, switched=True), step[bit], *rest)
+        control = s.take_control()
+        for q in each(self.nodes):
+            with when_equal(s, node, index_bits(self.nodes), q) as chosen:
+                s.control = control
+                evolution = self._evolution(self.step_bits + q, switched=chosen is not None)
+                s.add(evolution, [] if chosen is None else chosen, *rest)
+                s.take_control()
+        s.control = control
+
+    def _evolution(self, index: Any, *, switched: bool) -> Evolution:
+        if not isinstance(
+            self.degrees, tuple
+        ):  # the cost is linear in the degree, so take the mean
+            mean = sympy.Mul(self.degrees, sympy.Pow(self.step_bits + self.nodes, -1))
+            return Evolution(self.encoding, self.step, mean, switched=switched)
+        time = select_times(1.0, self.step_bits, self.nodes)[index] * self.step
+        return Evolution(self.encoding, time, self.degrees[index], switched=switched)
+
+
+@attrs.frozen(cache_hash=True)
+class TimeIntegral(Encoding):
+    """The LCU round a `Select`: the mean of exp(i t H / alpha) over 0 <= t <= T, by Gauss's rule."""
+
+    label = "LCU"
+
+    select: Select
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.select.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.select.register_bits - self.system_bitsize
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        coefficients = QuadratureState(self.select.step_bits, self.select.nodes)
+        time, signal, inner = split(ancilla, coefficients.register_bits, 1)
+        with s.frame() as undo:
+            s.add(coefficients, time)
+        s.add(self.select, time, signal, system, inner)
+        undo()
+
+
+@attrs.frozen(cache_hash=True)
+class SineAverage(Encoding):
+    """The mean of p(t H† / T) over N_t midpoints, in one sequence for all. Not in the paper.
+
+    With p a sine, this is what is left of `TimeIntegral` under an odd kernel. H need not be
+    Hermitian: p acts on its singular values.
+
+    Args:
+        encoding: H.
+        step_bits: log2 of N_t.
+        polynomial: p.
+    """
+
+    label = "mean sin"
+
+    encoding: Encoding
+    step_bits: Size
+    polynomial: Polynomial
+
+    @property
+    def _sequence(self) -> SingularValueTransform:
+        ramped = Tensor([TimeRamp(self.step_bits), self.encoding])
+        return SingularValueTransform(ramped, self.polynomial, of_adjoint=True)
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.step_bits + self._sequence.ancilla_bitsize
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        time, inner = split(ancilla, self.step_bits)
+        with s.frame() as undo:
+            s.hadamards(time, self.step_bits)
+        s.add(self._sequence, time, system, inner)
+        undo()

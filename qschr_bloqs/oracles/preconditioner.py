@@ -1,0 +1,136 @@
+"""The block preconditioner S = I - (1 - s)|b><b|, alone and applied to A.
+
+S is O_b D O_b†, where D damps the zero state. Between steps of a sequence the outer O_b and O_b†
+would cancel, so the solvers work in the basis where b is the zero state and never apply them.
+
+References:
+    Low and Su, arXiv:2410.18178.
+"""
+
+import math
+from typing import Any
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..block_encodings.dilation import Dilation
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size
+
+
+@attrs.frozen(cache_hash=True)
+class Damping(Encoding):
+    """D = I - (1 - s)|0><0|, as its own inverse. With s = 0 it takes no rotation."""
+
+    label = "D"
+    oracle = "preconditioner"
+
+    system_bitsize: Size
+    s: Any
+
+    @property
+    def ancilla_bitsize(self) -> int:
+        return 1
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        with s.frame() as undo:
+            if self.s != 0:
+                s.ry(s.data(lambda: math.asin(self.s)), ancilla[0])
+        with when_equal(s, system, self.system_bitsize):
+            s.x(ancilla[0])
+        undo()
+
+
+@attrs.frozen(cache_hash=True)
+class Preconditioner(Encoding):
+    """S, as its own inverse, in two queries to b.
+
+    Args:
+        prepare: O_b.
+        s: The factor on b, from 0 to 1. With 0, S projects b out.
+    """
+
+    label = "S"
+
+    prepare: Scripted
+    s: Any
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.prepare.register_bits
+
+    @property
+    def ancilla_bitsize(self) -> int:
+        return 1
+
+    @property
+    def self_inverse(self) -> bool:
+        return True
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        with s.frame() as undo:
+            s.add(self.prepare.adjoint(), system)
+        s.add(Damping(self.system_bitsize, self.s), system, ancilla)
+        undo()
+
+
+@attrs.frozen(cache_hash=True)
+class Preconditioned(Encoding):
+    """O_b† S A, in one query to each. It has the singular values of SA, and b is its zero state.
+
+    Args:
+        encoding: A.
+        preconditioner: S.
+    """
+
+    label = "SA"
+
+    encoding: Encoding
+    preconditioner: Preconditioner
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize + 1
+
+    @property
+    def alpha(self) -> Any:
+        return self.encoding.alpha
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        damped, inner = split(ancilla, 1)
+        s.add(self.encoding, system, inner)
+        s.add(self.preconditioner.prepare.adjoint(), system)
+        s.add(Damping(self.system_bitsize, self.preconditioner.s), system, damped)
+
+
+@attrs.frozen(cache_hash=True)
+class PreconditionedDilation(Preconditioned):
+    """The dilation of O_b† S A O_b, as its own inverse. SA is not Hermitian even when A is.
+
+    Only the upper block is damped and the dilation swaps blocks, so one ancilla serves both sides.
+    """
+
+    label = "SA dilated"
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize + 1
+
+    @property
+    def self_inverse(self) -> bool:
+        return True
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        damped, inner = split(ancilla, 1)
+        with s.frame() as undo:
+            s.add(Damping(self.system_bitsize, self.preconditioner.s), system, damped)
+            s.add(self.preconditioner.prepare, system[1:])
+        s.add(Dilation(self.encoding), system, inner)
+        undo()

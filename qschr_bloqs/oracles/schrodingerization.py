@@ -1,0 +1,89 @@
+"""The extra dimension p: its initial state, and the projection on p = 0."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..block_encodings.base import Encoding
+from ..planning import gaussian
+from ..primitives.data import as_data
+from ..primitives.gates import Script
+from ..primitives.multiplexers import LoadState
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size, index_bits
+from .fourier import Fourier
+
+
+@attrs.frozen(cache_hash=True)
+class KernelState(Scripted):
+    """The normalised samples psi, centred on p = 0, which is index N_p / 2.
+
+    The cut-off leaves few samples, so the cost does not grow with the grid.
+
+    Args:
+        bits: n_p.
+        sample_bits: log2 of the number of samples, at most n_p.
+        samples: Their values from left to right, or None to cost the shape alone.
+
+    Registers:
+        target.
+    """
+
+    label = "ψ"
+    oracle = "kernel state"
+
+    bits: Size
+    sample_bits: Size
+    samples: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+
+    @classmethod
+    def gaussian(cls, bits: int, spacing: float, cutoff: float) -> "KernelState":
+        """The paper's kernel on a grid of step `spacing`, cut off smoothly from R0 = `cutoff`."""
+        sample_bits = min(index_bits(int(np.ceil(2 * (cutoff + gaussian.RAMP) / spacing))), bits)
+        return cls(bits, sample_bits, samples=gaussian.samples(spacing, cutoff, sample_bits))
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"target": self.bits}
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        high, low = split(target, self.bits - self.sample_bits)
+        signed = s.data(lambda: np.fft.ifftshift(self.samples.array))  # in two's complement
+        s.add(LoadState(self.sample_bits, signed), low)
+        for bit in s.loop(self.bits - self.sample_bits):
+            s.cx(low[0], high[bit])
+        s.x(target[0])
+
+
+@attrs.frozen(cache_hash=True)
+class Schrodingerization(Encoding):
+    """f(A) / (T |psi|), which is close to A^-1 / (T |psi|): steps O_w, LCU, Phi and p = 0.
+
+    Args:
+        kernel: The state of the p register.
+        integral: The mean evolution of D_mu ⊗ A, whose system starts with that register.
+    """
+
+    label = "f(A)"
+
+    kernel: KernelState
+    integral: Encoding
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.integral.system_bitsize - self.kernel.bits
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.kernel.bits + self.integral.ancilla_bitsize
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        position, inner = split(ancilla, self.kernel.bits)
+        s.add(self.kernel, position)
+        with s.frame() as undo:
+            s.add(Fourier(self.kernel.bits).adjoint(), position)
+        s.add(self.integral, position, system, inner)
+        undo()
+        s.x(position[0])  # p = 0 now reads as zero

@@ -1,0 +1,98 @@
+"""A whole solver, with its success flag."""
+
+import math
+from typing import Any
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..block_encodings.stencil import Axis
+from ..primitives.arithmetic import Add, constant, less_than
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import Size, largest
+
+
+@attrs.frozen(cache_hash=True)
+class PackIndex(Scripted):
+    """|i>|j> to |i points + j>, for j below `points`: two grid coordinates become a row index.
+
+    Registers:
+        index: i on `outer_bits` qubits, then j on `inner_bits`.
+    """
+
+    label = "Pack"
+    oracle = "row index"
+
+    outer_bits: Size
+    inner_bits: Size
+    points: Size
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"index": self.outer_bits + self.inner_bits}
+
+    def script(self, s: Script, index: Wires, /) -> None:
+        size = self.inner_bits + 1
+        for step in s.loop(self.outer_bits):  # long division, run backwards
+            start = self.outer_bits - 1 - step
+            window = index[start : start + size]
+            with s.scratch(1) as digit:
+                s.cx(window[0], digit[0])
+                with constant(s, self.points + 2**self.inner_bits, size, when=digit[0]) as gap:
+                    s.add(Add(size), gap, window)
+                with (
+                    constant(s, self.points - 1, size) as last,
+                    less_than(s, last, window, size) as past,
+                ):
+                    s.cx(past, digit[0])
+
+
+@attrs.frozen(cache_hash=True)
+class Solver(Scripted):
+    """From all zeros, leaves x / |x| in `solution` if `flag` is measured as zero.
+
+    Args:
+        amplified: The amplified solve.
+        filter: A projection on x that follows a coarse solve, or None.
+        axes: The grid by which the oracles number the rows, if they use one.
+
+    Registers:
+        solution: The row index, most significant bit first.
+        flag: All zeros on success.
+    """
+
+    label = "Solver"
+    oracle = "success flag"
+
+    amplified: Scripted
+    filter: Encoding | None = attrs.field(default=None, kw_only=True)
+    axes: tuple[Axis, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        registers = self.amplified.registers
+        if self.filter is None:
+            return registers
+        return registers | {"flag": 1 + largest([registers["flag"], self.filter.ancilla_bitsize])}
+
+    def script(self, s: Script, solution: Wires, flag: Wires, /) -> None:
+        if self.filter is None:
+            s.add(self.amplified, solution, flag)
+        else:
+            # One qubit remembers a failed solve, so that the filter can reuse the others.
+            failed, shared = split(flag, 1)
+            size = self.amplified.registers["flag"]
+            s.add(self.amplified, solution, shared[:size])
+            s.x(failed[0])
+            with when_equal(s, shared[:size], size):
+                s.x(failed[0])
+            s.add(self.filter, solution, shared[: self.filter.ancilla_bitsize])
+        for outer in reversed(range(len(self.axes) - 1)):
+            inner = self.axes[outer + 1 :]
+            if any(axis.points is not None for axis in inner):
+                points: Any = math.prod(axis.points or 2**axis.bits for axis in inner)
+                pack = PackIndex(self.axes[outer].bits, sum(axis.bits for axis in inner), points)
+                s.add(pack, solution[-pack.register_bits :])

@@ -1,0 +1,49 @@
+"""Tensor products of encodings."""
+
+import math
+from typing import Any
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..primitives.gates import Script
+from ..primitives.script import Wires, split
+from ..primitives.sizes import Size
+
+
+@attrs.frozen(cache_hash=True)
+class Tensor(Encoding):
+    """The tensor product of `factors`. Their registers are joined in order."""
+
+    label = "⊗"
+
+    factors: tuple[Encoding, ...] = attrs.field(converter=tuple)
+
+    @property
+    def system_bitsize(self) -> Size:
+        return sum(factor.system_bitsize for factor in self.factors)
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return sum(factor.ancilla_bitsize for factor in self.factors)
+
+    @property
+    def alpha(self) -> Any:
+        return math.prod(factor.alpha for factor in self.factors)
+
+    @property
+    def epsilon(self) -> Any:
+        return self.alpha * sum(factor.epsilon / factor.alpha for factor in self.factors)
+
+    @property
+    def self_inverse(self) -> bool:
+        return all(factor.self_inverse for factor in self.factors)
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        systems = split(system, *(factor.system_bitsize for factor in self.factors))
+        ancillas = split(ancilla, *(factor.ancilla_bitsize for factor in self.factors))
+        for factor, own_system, own_ancilla in zip(self.factors, systems, ancillas, strict=False):
+            s.add(factor, own_system, own_ancilla)
+
+    def __str__(self) -> str:
+        return "⊗".join(map(str, self.factors))

@@ -1,0 +1,96 @@
+"""Addition and comparison, at one Toffoli a bit.
+
+Qualtran's `Add` has no carry out, reports too few qubits when symbolic, and cannot be costed under
+a control. References: Gidney, arXiv:1709.06648.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+
+from .gates import Script
+from .script import Wire, Wires
+from .scripted import Scripted
+from .sizes import Size
+
+
+def _ripple(s: Script, first: Wires, second: Wires, size: Size) -> list[Wire]:
+    """The carries of the low `size` bits of a sum, starting with the zero that is carried in."""
+    carries = [s.allocate(1)[0]]
+    for bit in s.loop(size):
+        s.cx(carries[-1], first[-1 - bit])
+        s.cx(carries[-1], second[-1 - bit])
+        carries.append(s.conjoin(first[-1 - bit], second[-1 - bit]))
+        s.cx(carries[-2], carries[-1])
+    return carries
+
+
+@contextmanager
+def less_than(s: Script, first: Wires, second: Wires, size: Size) -> Iterator[Wire]:
+    """A wire that holds first < second. Both registers are scrambled until the body ends."""
+    with s.frame() as undo:
+        s.xor_constant(-1, first, size)
+        carries = _ripple(s, first, second, size)
+    yield carries[-1]
+    undo()
+
+
+@contextmanager
+def constant(s: Script, value: Any, size: Size, *, when: Wire = None) -> Iterator[Wires]:
+    """A scratch register that holds `value`, or zero if the wire `when` is 0."""
+    with s.frame() as undo:
+        wires = s.allocate(size)
+        with s.under(when):
+            s.xor_constant(value, wires, size)
+    yield wires
+    undo()
+
+
+@attrs.frozen(cache_hash=True)
+class Add(Scripted):
+    """target += addend, modulo 2**bits.
+
+    Args:
+        bits: Size of each register.
+        carry_out: Whether to flip a further qubit when the sum overflows.
+
+    Registers:
+        addend, target, and carry if asked for.
+    """
+
+    label = "Add"
+
+    bits: Size
+    carry_out: bool = False
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"addend": self.bits, "target": self.bits, "carry": int(self.carry_out)}
+
+    def script(self, s: Script, addend: Wires, target: Wires, carry: Wires, /) -> None:
+        control = s.take_control()
+        if control is None:
+            self._add(s, addend, target, carry)
+            return
+        with s.frame() as undo:
+            masked = [s.conjoin(control, addend[bit]) for bit in s.loop(self.bits)]
+        self._add(s, s.data(lambda: masked), target, carry)
+        undo()
+
+    def _add(self, s: Script, addend: Wires, target: Wires, carry: Wires) -> None:
+        rippled = self.bits if self.carry_out else self.bits - 1
+        carries = _ripple(s, addend, target, rippled)
+        if self.carry_out:
+            s.cx(carries[-1], carry[0])
+        else:
+            s.cx(carries[-1], target[0])
+            s.cx(addend[0], target[0])
+        for step in s.loop(rippled):
+            bit, top = step - rippled, carries.pop()
+            s.cx(carries[-1], top)
+            s.release(addend[bit], target[bit], top)
+            s.cx(carries[-1], addend[bit])
+            s.cx(addend[bit], target[bit])
+        s.free(carries, 1)

@@ -1,0 +1,64 @@
+"""Arrays as fields of bloqs, and the stand-in for whatever counting does not need."""
+
+import hashlib
+from typing import Any, NoReturn
+
+import numpy as np
+import scipy.sparse
+
+
+class Data:
+    """A dense or sparse array that compares by content, so that cached costs are never mixed up."""
+
+    def __init__(self, array: Any) -> None:
+        if scipy.sparse.issparse(array):
+            self.array: Any = scipy.sparse.csr_array(array)
+            parts = [self.array.data, self.array.indices, self.array.indptr]
+        else:
+            self.array = np.array(array)
+            self.array.flags.writeable = False
+            parts = [self.array]
+        digest = hashlib.blake2b(repr((self.array.shape, self.array.dtype)).encode())
+        for part in parts:
+            digest.update(repr(part.tolist()).encode() if part.dtype == object else part.tobytes())
+        self._digest = digest.digest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Data) and self._digest == other._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __repr__(self) -> str:
+        return f"Data(shape={self.array.shape})"
+
+
+class _Unknown:
+    """Stands for every wire, index and table entry while a script is counted.
+
+    It absorbs indexing and arithmetic but refuses to be tested, so a count cannot depend on it.
+    """
+
+    def _absorb(self, *_: Any) -> "_Unknown":
+        return self
+
+    __getitem__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _absorb
+    __truediv__ = __rtruediv__ = __neg__ = __rpow__ = _absorb
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("A gate count may depend on sizes only, not on data.")
+
+    __iter__ = __bool__
+
+    def __repr__(self) -> str:
+        return "…"
+
+
+UNKNOWN: Any = _Unknown()
+
+
+def as_data(array: Any) -> Any:
+    """Converter for attrs fields. None, like UNKNOWN, means that only the shape is known."""
+    if array is None or array is UNKNOWN:
+        return UNKNOWN
+    return array if isinstance(array, Data) else Data(array)

@@ -1,0 +1,186 @@
+"""Bloqs from elsewhere, rewritten in this package's gates so that counts match their circuits."""
+
+from functools import lru_cache
+from typing import Any
+
+import attrs
+from qualtran import (
+    Adjoint,
+    Bloq,
+    CompositeBloq,
+    Controlled,
+    DecomposeNotImplementedError,
+    DecomposeTypeError,
+    LeftDangle,
+    Register,
+    RightDangle,
+    Soquet,
+)
+from qualtran.bloqs import basic_gates as basic
+from qualtran.bloqs import bookkeeping
+from qualtran.bloqs.mcmt import And
+from qualtran.resource_counting import (
+    QECGatesCost,
+    QubitCount,
+    get_bloq_callee_counts,
+    get_cost_value,
+)
+
+from ..errors import InputError
+from .data import UNKNOWN
+from .foreign_gates import apply_known_gate, apply_small_matrix
+from .gates import Script
+from .logic import when_equal
+from .script import Wires, split
+from .scripted import Scripted
+from .sizes import Size, is_number, positive_part
+
+_REWIRING = (
+    bookkeeping.Split, bookkeeping.Join, bookkeeping.Partition, bookkeeping.Cast, basic.Identity,
+)  # fmt: skip
+
+
+@attrs.frozen(cache_hash=True)
+class Imported(Scripted):
+    """Any bloq that returns the qubits it takes. Its counts are those of its decomposition.
+
+    Qualtran's own would be wrong for controlled rotations, and missing for a controlled `And`.
+    A part with no decomposition is counted as it declares, and cannot be lowered.
+
+    Registers:
+        wires: All of the bloq's registers, in order.
+    """
+
+    bloq: Bloq
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"wires": self.bloq.signature.n_qubits()}
+
+    def script(self, s: Script, wires: Wires, /) -> None:
+        if not is_number(self.register_bits):
+            _count_declared(s, self.bloq)
+            return
+        before = _distinct(s, wires, self.register_bits)
+        after = _expand(s, self.bloq, before)
+        if set(after) != set(before):
+            raise InputError(f"{self.bloq} does not return the qubits that it takes.")
+        for place, wire in enumerate(before):
+            if after[place] != wire:  # Qualtran may permute wires with no gate
+                s.swap(after[place], wire)
+                after[after.index(wire)] = after[place]
+
+    def __str__(self) -> str:
+        return str(self.bloq)
+
+
+def _distinct(s: Script, wires: Wires, size: int) -> list[Any]:
+    """Counting, too, has to tell wires apart here, to see which are permuted."""
+    return [object() for _ in range(size)] if s.counting else list(wires)
+
+
+def _call(s: Script, bloq: Bloq, wires: list[Any]) -> list[Any]:
+    """Apply a callee to the wires of its left registers, and return those of its right ones."""
+    if isinstance(bloq, _REWIRING) or apply_known_gate(s, bloq, wires):
+        return wires
+    if isinstance(bloq, And):
+        return _and(s, bloq, wires)
+    if isinstance(bloq, bookkeeping.Allocate | basic.ZeroState):
+        size = bloq.signature.n_qubits()
+        return _distinct(s, s.allocate(size), size)
+    if isinstance(bloq, bookkeeping.Free | basic.ZeroEffect):
+        s.free(wires, len(wires))
+        return []
+    if not bloq.signature.thru_registers_only:
+        return _expand(s, bloq, wires)
+    s.add(bloq if isinstance(bloq, Scripted) else Imported(bloq), wires)
+    return wires
+
+
+def _expand(s: Script, bloq: Bloq, wires: list[Any]) -> list[Any]:
+    if apply_known_gate(s, bloq, wires):
+        return wires
+    if isinstance(bloq, Adjoint) and bloq.signature.thru_registers_only:
+        s.add(Imported(bloq.subbloq).adjoint(), wires)
+        return wires
+    if isinstance(bloq, Controlled):
+        (bits,) = bloq.ctrl_spec.to_cirq_cv().expand()
+        controls, targets = split(wires, len(bits))
+        with when_equal(s, controls, len(bits), int("".join(map(str, bits)), 2)):
+            return controls + _call(s, bloq.subbloq, targets)
+    decomposition = _decomposition(bloq)
+    if decomposition is not None:
+        return _follow(s, decomposition, wires)
+    if not apply_small_matrix(s, bloq, wires):
+        _count_declared(s, bloq)
+    size = sum(register.total_bits() for register in bloq.signature.rights())
+    return wires if size == len(wires) else _distinct(s, wires, size)
+
+
+@lru_cache(maxsize=1024)
+def _decomposition(bloq: Bloq) -> CompositeBloq | None:
+    try:
+        return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+    except (DecomposeNotImplementedError, DecomposeTypeError):
+        return None
+
+
+def _follow(s: Script, composite: CompositeBloq, wires: list[Any]) -> list[Any]:
+    source = {connection.right: connection.left for connection in composite.connections}
+    carried: dict[Soquet, list[Any]] = {}
+
+    def soquets(instance: Any, registers: list[Register]) -> list[Soquet]:
+        return [Soquet(instance, r, index) for r in registers for index in r.all_idxs()]
+
+    def gather(instance: Any, registers: Any) -> list[Any]:
+        return [w for soquet in soquets(instance, registers) for w in carried.pop(source[soquet])]
+
+    def scatter(instance: Any, registers: Any, outputs: list[Any]) -> None:
+        for soquet in soquets(instance, registers):
+            carried[soquet], outputs = split(outputs, soquet.reg.bitsize)
+
+    scatter(LeftDangle, composite.signature.lefts(), wires)
+    for instance, _, _ in composite.iter_bloqnections():
+        signature = instance.bloq.signature
+        outputs = _call(s, instance.bloq, gather(instance, signature.lefts()))
+        scatter(instance, signature.rights(), outputs)
+    return gather(RightDangle, composite.signature.rights())
+
+
+def _and(s: Script, gate: And, wires: list[Any]) -> list[Any]:
+    values, controls = (int(gate.cv1), int(gate.cv2)), wires[:2]
+    if s.control is None and gate.uncompute:
+        s.release(wires[0], wires[1], wires[2], values)
+        return controls
+    if s.control is None:
+        return controls + _distinct(s, [s.conjoin(wires[0], wires[1], values)], 1)
+    # Another's And may rely on gates that the control switches off, so it is controlled too.
+    target = wires[2:] if gate.uncompute else _distinct(s, s.allocate(1), 1)
+    with when_equal(s, controls, 2, 2 * values[0] + values[1]):
+        s.x(target[0])
+    if not gate.uncompute:
+        return controls + target
+    s.free(target, 1)
+    return controls
+
+
+def _count_declared(s: Script, bloq: Bloq) -> None:
+    if not s.counting:
+        raise InputError(
+            f"{bloq} has no decomposition into gates, so it can be costed but not simulated "
+            "or exported."
+        )
+    if not get_bloq_callee_counts(bloq) and bloq.my_static_costs(QECGatesCost()) is NotImplemented:
+        raise InputError(
+            f"{bloq} has no decomposition and declares no cost, so it cannot be costed."
+        )
+    gates = get_cost_value(bloq, QECGatesCost())
+    with s.scratch(positive_part(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())):
+        for _ in s.loop(gates.t):
+            s.t(UNKNOWN)
+        for _ in s.loop(gates.toffoli + gates.cswap + gates.and_bloq):
+            s.toffoli(UNKNOWN, UNKNOWN, UNKNOWN)
+        for _ in s.loop(gates.rotation):
+            s.rz(UNKNOWN, UNKNOWN)
+        for _ in s.loop(gates.clifford):
+            s.cx(UNKNOWN, UNKNOWN)

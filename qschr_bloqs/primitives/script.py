@@ -1,0 +1,217 @@
+"""The recorder on which a bloq writes its circuit.
+
+A bloq has one `script`, which is run in two ways. Run for a circuit, wires are integers and loops
+repeat. Run for a count, wires and data are UNKNOWN and each loop's body runs once, weighted by
+its length, which may be a symbol. So the count and the circuit come from the same lines.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy
+from qualtran import Bloq, QBit
+from qualtran.bloqs.bookkeeping import Allocate, Free
+from qualtran.bloqs.mcmt import And
+
+from .data import UNKNOWN
+from .sizes import Size, is_number, known_at_least, plain
+
+Wire: TypeAlias = Any  # an int, or UNKNOWN
+Wires: TypeAlias = Any  # a list of wires, most significant first, or UNKNOWN
+
+ALLOCATE, FREE = Allocate(QBit()), Free(QBit())
+
+
+class Step(NamedTuple):
+    bloq: Bloq
+    wires: tuple[int, ...]
+    times: Size = 1
+
+    def undone(self) -> "Step":
+        return Step(self.bloq.adjoint(), self.wires, self.times)
+
+
+def flatten(wires: Any) -> tuple[int, ...]:
+    if isinstance(wires, int):
+        return (wires,)
+    return tuple(wire for part in wires for wire in flatten(part))
+
+
+def split(wires: Wires, *sizes: Size) -> list[Wires]:
+    """Consecutive slices of the given sizes, then the rest."""
+    if wires is UNKNOWN:
+        return [UNKNOWN] * (len(sizes) + 1)
+    parts = []
+    for size in sizes:
+        parts.append(wires[:size])
+        wires = wires[size:]
+    return [*parts, wires]
+
+
+class Recorder:
+    """Steps, scratch qubits, loops and the control in force. `Script` adds the gates."""
+
+    def __init__(self, *, counting: bool, first_scratch: int = 0, control: Wire = None) -> None:
+        self.counting = counting
+        self.control = control
+        self.steps: list[Step] = []
+        self.peaks: list[Size] = [0]  # scratch qubits in use at each point that could be the widest
+        self._held: Size = 0
+        self._next_wire = first_scratch
+
+    def record(self, bloq: Bloq, *wires: Wires, times: Size = 1) -> None:
+        """Append a step as it is, whatever control is in force."""
+        if not self.counting:
+            self.steps.append(Step(bloq, flatten(wires)))
+            return
+        self.steps.append(Step(bloq, (), times))
+        self.peaks.extend(self._held + extra for extra in getattr(bloq, "scratch_peaks", ()))
+
+    def data(self, compute: Callable[[], Any]) -> Any:
+        """Tables and angles, computed only when the circuit itself is wanted."""
+        return UNKNOWN if self.counting else compute()
+
+    def loop(self, length: Size) -> Iterator[Any]:
+        """Repeat a body whose cost does not depend on the index."""
+        length = plain(length)
+        if not self.counting:
+            yield from range(length)
+            return
+        if length == 0:
+            return
+        first_step, first_peak, before = len(self.steps), len(self.peaks), self._held
+        yield UNKNOWN
+        self.steps[first_step:] = [
+            Step(step.bloq, (), step.times * length) for step in self.steps[first_step:]
+        ]
+        growth, peaks = self._held - before, self.peaks[first_peak:]
+        self._held = before + growth * length
+        if known_at_least(growth, 1):
+            peaks = [peak + growth * (length - 1) for peak in peaks]
+        elif not known_at_least(length, 1):
+            peaks = [before + (peak - before) * sympy.Min(1, length) for peak in peaks]
+        self.peaks[first_peak:] = peaks
+
+    def levels(self, depth: Size) -> Iterator[Size]:
+        """Repeat a body whose cost depends on the index, and whose last pass is its widest."""
+        if is_number(depth):
+            yield from range(depth)
+            return
+        level = sympy.Symbol("level", integer=True, nonnegative=True)
+        first_step, first_peak = len(self.steps), len(self.peaks)
+        yield level
+        # A callee that holds the index cannot stand in a call graph, so sum over its gates.
+        gates = _leaves(self.steps[first_step:])
+        self.steps[first_step:] = [
+            Step(gate, (), _sum_over(times, level, depth)) for gate, times in gates.items()
+        ]
+        self.peaks[first_peak:] = [
+            peak if is_number(peak) else peak.subs(level, depth - 1)
+            for peak in self.peaks[first_peak:]
+        ]
+
+    def hold(self, size: Size) -> None:
+        """Note, for the count, that `size` more scratch qubits are in use (fewer, if negative)."""
+        self._held += size
+        self.peaks.append(self._held)
+
+    def allocate(self, size: Size) -> Wires:
+        """Scratch qubits in |0>."""
+        self.hold(size)
+        if self.counting:
+            return UNKNOWN
+        wires = [self._fresh_wire() for _ in range(size)]
+        self.steps.extend(Step(ALLOCATE, (wire,)) for wire in wires)
+        return wires
+
+    def free(self, wires: Wires, size: Size) -> None:
+        self._held -= size
+        if not self.counting:
+            self.steps.extend(Step(FREE, (wire,)) for wire in wires)
+
+    @contextmanager
+    def scratch(self, size: Size) -> Iterator[Wires]:
+        wires = self.allocate(size)
+        yield wires
+        self.free(wires, size)
+
+    def conjoin(self, first: Wire, second: Wire, values: tuple[Any, Any] = (1, 1)) -> Wire:
+        """A new scratch qubit that says whether two wires have the given values. One Toffoli."""
+        self.hold(1)
+        target = UNKNOWN if self.counting else self._fresh_wire()
+        self.record(And() if self.counting else And(*values), first, second, target)
+        return target
+
+    def release(
+        self, first: Wire, second: Wire, target: Wire, values: tuple[Any, Any] = (1, 1)
+    ) -> None:
+        """Undo `conjoin`. A measurement does this with no Toffoli."""
+        self.record((And() if self.counting else And(*values)).adjoint(), first, second, target)
+        self._held -= 1
+
+    def take_control(self) -> Wire:
+        """The control wire or None. The script now applies it itself, where it is needed."""
+        control, self.control = self.control, None
+        return control
+
+    @contextmanager
+    def under(self, wire: Wire) -> Iterator[None]:
+        """Control the body on `wire` too, unless that is None."""
+        outer = self.control
+        if wire is None:
+            yield
+        elif outer is None:
+            self.control = wire
+            yield
+        else:
+            both = self.control = self.conjoin(outer, wire)
+            yield
+            self.release(outer, wire, both)
+        self.control = outer
+
+    @contextmanager
+    def frame(self) -> Iterator[Callable[[], None]]:
+        """Steps that the yielded function undoes later. Such a pair needs no control."""
+        first_step, held = len(self.steps), self._held
+        done: list[Step] = []
+
+        def undo() -> None:
+            self.steps.extend(step.undone() for step in reversed(done))
+            self._held = held
+
+        control = self.take_control()
+        yield undo
+        self.control = control
+        done.extend(self.steps[first_step:])
+
+    @contextmanager
+    def inverted(self) -> Iterator[None]:
+        """Record the adjoint of the body."""
+        first_step = len(self.steps)
+        yield
+        self.steps[first_step:] = [step.undone() for step in reversed(self.steps[first_step:])]
+
+    def _fresh_wire(self) -> int:
+        self._next_wire += 1
+        return self._next_wire - 1
+
+
+def _leaves(steps: list[Step]) -> Counter[Bloq]:
+    gates: Counter[Bloq] = Counter()
+    for bloq, _, times in steps:
+        callees = getattr(bloq, "callees", None)
+        if callees is None:
+            gates[bloq] += times
+        else:
+            gates.update(_leaves([Step(b, (), n * times) for b, n in callees.items()]))
+    return gates
+
+
+def _sum_over(term: Size, level: sympy.Symbol, depth: Size) -> Size:
+    if is_number(term) or not term.has(level):
+        return term * depth
+    if term.has(sympy.Max, sympy.Min, sympy.ceiling, sympy.floor):
+        return sympy.Sum(term, (level, 0, depth - 1))
+    return sympy.expand(sympy.summation(sympy.expand(term), (level, 0, depth - 1)))

@@ -1,0 +1,170 @@
+"""The base class that turns one script into a Qualtran bloq, with its adjoint and controls."""
+
+import abc
+from collections import Counter
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import attrs
+from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, Register, Signature
+from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
+from qualtran.drawing import Circle, Text, TextBox, WireSymbol
+from qualtran.resource_counting import CostKey, QubitCount
+
+from .composite import replay
+from .data import UNKNOWN
+from .gates import Script
+from .script import Step, Wires
+from .sizes import Size, is_number, largest, plain, undominated
+
+
+class Scripted(Bloq):
+    """A bloq whose decomposition, call graph and width all come from its `script`."""
+
+    label: ClassVar[str]  # in diagrams
+    oracle: ClassVar[str | None] = None  # the row of a cost table that its own gates go to
+
+    @property
+    @abc.abstractmethod
+    def registers(self) -> dict[str, Size]:
+        """Names and sizes, in the order that `script` takes them."""
+
+    @abc.abstractmethod
+    def script(self, s: Script, /, *registers: Any, **_: Any) -> None:
+        """Write the circuit."""
+
+    @property
+    def signature(self) -> Signature:
+        return Signature.build(**{name: plain(size) for name, size in self.registers.items()})
+
+    @property
+    def register_bits(self) -> Size:
+        return plain(sum(self.registers.values()))
+
+    @property
+    def base(self) -> "Scripted":
+        """This bloq without its adjoint and controls."""
+        return self
+
+    @property
+    def callees(self) -> dict[Bloq, Size]:
+        return _tally(self)[0]
+
+    @property
+    def scratch_peaks(self) -> tuple[Size, ...]:
+        return _tally(self)[1]
+
+    def steps(self) -> list[Step]:
+        """One level of the circuit. The registers are wires 0, 1, ..., and scratch follows."""
+        if _is_shape_only(self):
+            raise DecomposeTypeError(f"{self} has symbols or no data, so it has no circuit.")
+        wires = iter(range(self.register_bits))
+        registers = [[next(wires) for _ in range(size)] for size in self.registers.values()]
+        script = Script(counting=False, first_scratch=self.register_bits)
+        self.script(script, *registers)
+        return script.steps
+
+    def with_control(self) -> "Scripted":
+        return WithControl(self)
+
+    def adjoint(self) -> "Scripted":
+        return Inverse(self)
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, Any]:
+        return replay(self.steps(), self.signature, bb, soqs)
+
+    def build_call_graph(self, ssa: Any) -> dict[Bloq, Size]:
+        return dict(self.callees)
+
+    def my_static_costs(self, cost_key: CostKey) -> Any:
+        # Qualtran's own width unrolls every loop, and misses the scratch of symbolic bloqs.
+        if isinstance(cost_key, QubitCount):
+            return self.register_bits + largest(self.scratch_peaks)
+        return NotImplemented
+
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+        controlled = self.with_control()
+        return get_ctrl_system_1bit_cv_from_bloqs(
+            self,
+            ctrl_spec,
+            current_ctrl_bit=None,
+            bloq_with_ctrl=controlled,
+            ctrl_reg_name=next(iter(controlled.registers)),
+        )
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return Text(str(self))
+        return TextBox(reg.name) if reg.name in self.base.registers else Circle(filled=True)
+
+    def __str__(self) -> str:
+        return self.label
+
+
+@lru_cache(maxsize=2048)
+def _tally(bloq: Scripted) -> tuple[dict[Bloq, Size], tuple[Size, ...]]:
+    script = Script(counting=True)
+    bloq.script(script, *[UNKNOWN] * len(bloq.registers))
+    callees: Counter[Bloq] = Counter()
+    for step in script.steps:
+        callees[step.bloq] += step.times
+    return {b: plain(n) for b, n in callees.items() if n != 0}, undominated(script.peaks)
+
+
+def _is_shape_only(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_shape_only, value))
+    if attrs.has(type(value)) and type(value).__module__.startswith("qschr_bloqs"):
+        return _is_shape_only(attrs.astuple(value, recurse=False))
+    return value is UNKNOWN or (bool(getattr(value, "free_symbols", ())) and not is_number(value))
+
+
+@attrs.frozen(cache_hash=True)
+class Inverse(Scripted):
+    """The adjoint of a scripted bloq. Unlike Qualtran's `Adjoint`, it keeps the exact width."""
+
+    bloq: Scripted
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return self.bloq.registers
+
+    @property
+    def base(self) -> Scripted:
+        return self.bloq.base
+
+    def script(self, s: Script, /, *registers: Wires) -> None:
+        with s.inverted():
+            self.bloq.script(s, *registers)
+
+    def adjoint(self) -> Scripted:
+        return self.bloq
+
+    def with_control(self) -> Scripted:
+        return Inverse(self.bloq.with_control())
+
+    def __str__(self) -> str:
+        return f"{self.bloq}†"
+
+
+@attrs.frozen(cache_hash=True)
+class WithControl(Scripted):
+    """A scripted bloq under one more control, which skips its compute and uncompute pairs."""
+
+    bloq: Scripted
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        inner = self.bloq.registers
+        return {f"ctrl{len(inner)}" if "ctrl" in inner else "ctrl": 1, **inner}
+
+    @property
+    def base(self) -> Scripted:
+        return self.bloq.base
+
+    def script(self, s: Script, control: Wires, /, *registers: Wires) -> None:
+        with s.under(control[0]):
+            self.bloq.script(s, *registers)
+
+    def __str__(self) -> str:
+        return f"C[{self.bloq}]"

@@ -1,0 +1,73 @@
+"""Arithmetic on sizes that may be integers or SymPy expressions."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import sympy
+
+Size: TypeAlias = Any  # int or sympy.Expr; SymPy's annotations are too loose to check against
+
+
+def plain(size: Size) -> Size:
+    """A Python int where the size is a number: NumPy's overflow, and SymPy's pass for symbols."""
+    if isinstance(size, sympy.Expr) and not size.is_Integer:
+        return size
+    return int(size)
+
+
+def is_number(size: Size) -> bool:
+    return isinstance(plain(size), int)
+
+
+def index_bits(count: Size) -> Size:
+    """Bits that index `count` items."""
+    if is_number(count):
+        return (int(count) - 1).bit_length()
+    return sympy.ceiling(sympy.log(count, 2))
+
+
+def divide_up(size: Size, divisor: Size) -> Size:
+    if is_number(size) and is_number(divisor):
+        return -(-int(size) // int(divisor))
+    return plain(size if divisor == 1 else sympy.ceiling(size / divisor))
+
+
+def known_at_least(size: Size, floor: int) -> bool:
+    """Whether size >= floor is evident term by term. SymPy's own test is slow and misses these."""
+    if is_number(size):
+        return int(size) >= floor
+    least = 0
+    for term, weight in sympy.expand(size).as_coefficients_dict().items():
+        if term == 1:
+            least += weight
+        elif weight > 0 and term.is_nonnegative:
+            least += weight if term.is_positive and _is_whole(term) else 0
+        elif weight < 0 and isinstance(term, sympy.Min) and 1 in term.args:
+            least += weight
+        else:
+            return False
+    return least >= floor
+
+
+def _is_whole(term: sympy.Expr) -> bool:
+    return bool(term.is_Symbol or term.is_integer)
+
+
+def positive_part(size: Size) -> Size:
+    if is_number(size):
+        return max(int(size), 0)
+    return size if known_at_least(size, 0) else sympy.Max(size, 0)
+
+
+def undominated(sizes: Iterable[Size]) -> tuple[Size, ...]:
+    """The sizes that could be the largest."""
+    kept: list[Size] = []
+    for size in dict.fromkeys(map(plain, sizes)):
+        if not any(known_at_least(other - size, 0) for other in kept):
+            kept = [other for other in kept if not known_at_least(size - other, 0)] + [size]
+    return tuple(kept)
+
+
+def largest(sizes: Iterable[Size]) -> Size:
+    kept = undominated(sizes)
+    return kept[0] if len(kept) == 1 else sympy.Max(*kept, evaluate=False)
