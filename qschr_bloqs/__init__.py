@@ -1,0 +1,35 @@
+"""What would it cost to solve Ax = b on a fault-tolerant quantum computer?"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import compare, estimate, export, formulas, load_report, simulate, study
+    from .errors import InputError
+    from .planning import Kernel
+    from .problem import LinearSystem
+    from .simulation.circuits import to_cirq
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError", "Kernel", "LinearSystem", "compare", "estimate", "export", "formulas",
+    "load_report", "simulate", "study", "to_cirq",
+]  # fmt: skip
+
+# Qualtran takes seconds to import, so each name is loaded when it is first used.
+_HOMES = {
+    "InputError": "errors",
+    "Kernel": "planning",
+    "LinearSystem": "problem",
+    "to_cirq": "simulation.circuits",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES.get(name, 'api')}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

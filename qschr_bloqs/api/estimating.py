@@ -1,0 +1,108 @@
+"""Estimates, comparisons and formulas."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+from ..costs.options import Options
+from ..costs.selection import Costed, ranked
+from ..errors import InputError
+from ..problem.sources import MatrixSource, OracleSource
+from ..problem.system import LinearSystem, source_of
+from ..reports.formula_tables import Formulas
+from ..reports.record import Record, record_of
+from ..reports.results import Comparison, Estimate
+from ..simulation.probing import Refuted, probe
+from ..solvers.methods import METHODS
+
+_PROBE_SECONDS = 2
+_WORTH_SCALING = 2
+
+
+def estimate(
+    system: LinearSystem, *, error: float = 1e-3, method: str = "paper", **options: Any
+) -> Estimate:
+    """The cost of preparing x / |x| to within `error`.
+
+    Args:
+        system: Ax = b.
+        error: The allowed distance of the post-selected state, up to a global phase.
+        method: "paper", "tuned", "qsvt" or "kernel-reflection".
+        **options: `precondition`, `xi`, `xi_factor`, `kernel`, `encoding`, `scale`, `synthesis`,
+            `max_qubits`, `overrides`, `physical_model`, `physical_error`, `cycle_time` and
+            `failure_budget`. See docs/usage.md.
+    """
+    ranking = ranked(source_of(system), Options.of({"error": error, "method": method, **options}))
+    return Estimate(full_record(ranking[0], ranking), ranking[0].bloq)
+
+
+def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Comparison:
+    """An estimate for every method. `options` are `estimate`'s; a kernel goes to those that have one."""
+    if "method" in options:
+        raise InputError("compare runs every method, so it takes none.")
+    return Comparison([
+        estimate(system, error=error, method=name, **options | ({} if method.has_kernel else {"kernel": None}))
+        for name, method in METHODS.items()
+    ])  # fmt: skip
+
+
+def formulas(
+    *, method: str = "paper", hermitian: bool = False, synthesis: str = Options().synthesis
+) -> Formulas:
+    """Symbolic costs of every oracle and of the whole solver.
+
+    Args:
+        method: Whose solver to give.
+        hermitian: Whether A's encoding is its own inverse.
+        synthesis: The model that prices rotations.
+    """
+    return Formulas(method, hermitian, synthesis)
+
+
+def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:
+    if (bound := sum(costed.errors.values())) > costed.options.error:
+        warnings.warn(
+            f"The error bound, {bound:.3g}, is above the {costed.options.error:g} asked for.",
+            stacklevel=3,
+        )
+    return record_of(
+        costed, ranking, [*_own_oracle_notes(costed), *_scaling_advice(costed), *notes]
+    )
+
+
+def _own_oracle_notes(costed: Costed) -> Iterator[str]:
+    if not isinstance(costed.source, OracleSource) or costed.source.encoding is None:
+        return
+    try:
+        probe(costed, _PROBE_SECONDS)
+        yield "κ and ξ were given, and a simulation of the oracles bears them out."
+    except Refuted:
+        raise
+    except InputError:
+        yield (
+            "κ, ξ and any symmetry of the encoding are taken on trust, since the oracles cannot be "
+            "simulated quickly. A part with no decomposition is counted as it declares."
+        )
+
+
+def _scaling_advice(costed: Costed) -> Iterator[str]:
+    source, options = costed.source, costed.options
+    if not isinstance(source, MatrixSource) or options.scale == "rows" or options.overrides:
+        return
+    if source.row_norms.max() < 1.4 * source.row_norms.min():  # too even for kappa^2 to halve
+        return
+    try:
+        scaled = ranked(source, attrs.evolve(options, scale="rows", xi=None))[0]
+    except InputError:
+        return
+    cheaper, tamer = (
+        costed.t_per_success / scaled.t_per_success,
+        costed.target.kappa / scaled.target.kappa,
+    )
+    if cheaper >= _WORTH_SCALING or tamer >= _WORTH_SCALING and cheaper > 1:
+        yield (
+            f"--scale rows would cut the T count {cheaper:.3g}-fold, by taking κ from "
+            f"{costed.target.kappa:.3g} to {scaled.target.kappa:.3g}. It leaves x as it is."
+        )

@@ -1,0 +1,60 @@
+"""Circuits and cost hierarchies as files."""
+
+import json
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ..costs.selection import ranked
+from ..errors import import_extra, require_choice
+from ..problem.system import LinearSystem, source_of
+from ..reports.saving import write_atomically
+from ..simulation import devices
+from ..simulation.circuits import to_cirq, to_json
+from ..simulation.compact import DISCLAIMER, compact_circuit
+from ..simulation.qasm import to_qasm
+from ..simulation.qref import to_qref
+from .simulating import entries_of, options_for
+
+TARGETS = ("cirq", "qasm", "qref", "willow")
+
+
+def export(
+    system: LinearSystem,
+    *,
+    to: str,
+    path: str | os.PathLike[str] | None = None,
+    error: float | None = None,
+    **options: Any,
+) -> str:
+    """The solver that `estimate` counts, as the text of a file.
+
+    Args:
+        system: Ax = b.
+        to: "cirq" (JSON), "qasm" (OpenQASM 2), "qref" (the cost hierarchy), or "willow" (the
+            compact circuit in that device's gates, as Cirq JSON).
+        path: Where to write it too.
+        error: As for `estimate`. By default 1e-3, or 0.1 for "willow".
+        **options: `method`, and the other options of `estimate`.
+    """
+    require_choice("export format", to, TARGETS)
+    costed = ranked(source_of(system), options_for(options, error, hardware=to == "willow"))[0]
+    if to == "cirq":
+        text = to_json(to_cirq(costed.bloq))
+    elif to == "qasm":
+        text = to_qasm(costed.bloq)
+    elif to == "qref":
+        text = json.dumps(to_qref(costed.bloq, costed.t_per_rotation), separators=(",", ":")) + "\n"
+    else:
+        circuit = devices.compile_for(
+            compact_circuit(entries_of(costed), costed.options.error), *devices.willow()
+        )
+        import_extra("cirq_google", "google").CircuitSerializer().serialize(
+            circuit
+        )  # as the service would
+        warnings.warn(DISCLAIMER, stacklevel=2)
+        text = to_json(circuit)
+    if path is not None:
+        write_atomically(Path(path), text)
+    return text

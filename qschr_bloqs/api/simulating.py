@@ -1,0 +1,116 @@
+"""Running a solver on one of the backends."""
+
+from typing import Any
+
+import numpy as np
+
+from ..costs.options import Options
+from ..costs.selection import Costed, ranked
+from ..errors import InputError, require_choice, require_whole
+from ..problem.sources import MatrixSource, OracleSource
+from ..problem.system import LinearSystem, source_of
+from ..reports.record import plain
+from ..reports.results import Simulation
+from ..simulation import spectral, statevector
+from ..simulation.compact import DISCLAIMER
+from ..simulation.probing import probe
+from ..simulation.sampling import sample_compact
+from .estimating import full_record
+
+BACKENDS = ("spectral", *statevector.BACKENDS, "willow")
+HARDWARE_ERROR = 0.1
+
+
+def simulate(
+    system: LinearSystem,
+    *,
+    error: float | None = None,
+    backend: str | None = None,
+    shots: int = 10_000,
+    seed: int | None = None,
+    sampler: Any = None,
+    device: Any = None,
+    calibration: Any = None,
+    progress: statevector.Progress | None = None,
+    **options: Any,
+) -> Simulation:
+    """Run the solver, and compare what comes out with the classical solution.
+
+    Args:
+        system: Ax = b.
+        error: As for `estimate`. By default 1e-3, or 0.1 on "willow".
+        backend: "spectral" applies the plan's response, "cirq" and "qsim" run its gates, and
+            "willow" samples the compact circuit. By default "spectral", or "willow" with a sampler.
+        shots, seed: For "willow".
+        sampler: Any `cirq.Sampler`, in place of the noisy Willow virtual machine.
+        device: The `cirq.Device` to compile for, in place of Willow.
+        calibration: That device's `cirq_google.Calibration`, to choose its best qubits.
+        progress: Called with (done, total) during long runs.
+        **options: `method`, and the other options of `estimate`.
+    """
+    backend = backend or ("spectral" if sampler is None else "willow")
+    require_choice("backend", backend, BACKENDS)
+    if backend != "willow" and (sampler or device or calibration) is not None:
+        raise InputError("A sampler, device or calibration goes with the willow backend only.")
+    chosen = options_for(options, error, hardware=backend == "willow")
+    spectral.check_rows(source_of(system).size)
+    ranking = ranked(source_of(system), chosen)
+    costed, notes = ranking[0], []
+    matrix = entries_of(costed)
+    if backend == "willow":
+        seed = None if seed is None else require_whole("The seed", seed, 0, 2**32 - 1)
+        shots = require_whole("The number of shots", shots, 1, 1e7)
+        outcome = sample_compact(costed, matrix, shots, seed, sampler, device, calibration)
+        notes.append(f"{DISCLAIMER} The costs in this report are those of the full circuit.")
+    elif backend == "spectral":
+        outcome = _compared(*spectral.run_spectral(costed, matrix, progress), matrix)
+    else:
+        costed, program = statevector.runnable(ranking, backend)
+        outcome = _compared(
+            *statevector.run_solver(costed.bloq, program, backend, progress), matrix
+        )
+        outcome |= {"qubits": program.width, "gates": len(program.gates)}
+        if costed is not ranking[0]:
+            notes.append(
+                f"The {ranking[0].encoding_name} encoding is cheaper, but too wide to simulate "
+                f"quickly. The {costed.encoding_name} one was run, and is the one costed here."
+            )
+    record = full_record(costed, ranking, *notes)
+    return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
+
+
+def options_for(options: dict[str, Any], error: float | None, *, hardware: bool) -> Options:
+    if error is None:
+        error = HARDWARE_ERROR if hardware else Options().error
+    chosen = Options.of(options | {"error": error})
+    if hardware and (
+        chosen.method != "paper"
+        or chosen.kernel is not None
+        or chosen.precondition == "on"
+        or chosen.overrides
+    ):
+        raise InputError(
+            "The compact circuit for hardware has one form: the paper's method and kernel, with no "
+            "preconditioner and no parameters set by hand."
+        )
+    return chosen
+
+
+def entries_of(costed: Costed) -> MatrixSource:
+    if not isinstance(costed.source, OracleSource):
+        return costed.source.explicit()
+    if costed.source.encoding is None:
+        raise InputError(
+            "A black box has a cost but no circuit, so it cannot be run. Give a matrix."
+        )
+    return probe(costed, statevector.LONGEST_SECONDS)
+
+
+def _compared(state: np.ndarray, success: float, matrix: MatrixSource) -> dict[str, Any]:
+    exact = spectral.classical_state(matrix)
+    state = spectral.aligned(state, exact)
+    return {
+        "state": [[z.real, z.imag] for z in state[: matrix.size]],
+        "error": np.linalg.norm(state - np.pad(exact, (0, len(state) - matrix.size))),
+        "success_probability": min(success, 1.0),
+    }

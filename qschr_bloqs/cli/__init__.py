@@ -1,0 +1,55 @@
+"""The qschr command. Its modules import the library only when they run, so that --help is quick."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+from . import compare, estimate, export, formulas, render, simulate, study
+
+__all__ = ["main"]
+
+
+@click.group(
+    commands=[
+        module.command for module in (estimate, compare, simulate, export, formulas, study, render)
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="qschr")
+def _qschr() -> None:
+    """What would it cost to solve Ax = b on a fault-tolerant quantum computer?
+
+    Start with `qschr estimate`, which costs a built-in Poisson problem.
+    """
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no κ
+            stream.reconfigure(errors="replace") if stream.isatty() else stream.reconfigure(
+                encoding="utf-8", errors="replace"
+            )
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        try:
+            return _qschr.main(argv, prog_name="qschr", standalone_mode=False) or 0
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+        except click.ClickException as error:
+            click.echo(f"Error: {error.format_message()}", err=True)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+        except MemoryError:
+            click.echo(
+                "Error: Out of memory. Cost the system as a black box: --kappa K --qubits N.",
+                err=True,
+            )
+        except click.Abort:
+            return 130
+    return 2

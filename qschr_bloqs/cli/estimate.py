@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import shared
+
+
+@click.command("estimate")
+@shared.problem_options
+@shared.method_option
+@shared.black_box_options
+@shared.physical_options
+@shared.output_options
+def command(format: str | None, output: Path | None, **options: Any) -> None:
+    """T count, qubits and run time of one method.
+
+    SYSTEM is a matrix file, or a model: poisson:dim=2,size=64, helmholtz:dim=1,size=64,k=10 or
+    convection-diffusion:dim=2,size=64,peclet=4. With neither it nor --kappa, a Poisson problem.
+    """
+    format = shared.output_format(format, output)
+    system, options = shared.problem(options, output)
+    from ..api import estimate
+
+    shared.emit(estimate(system, **options), format, output)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import shared
+
+
+@click.command("export")
+@shared.problem_options
+@shared.method_option
+@shared.black_box_options
+@click.option("--to", required=True, metavar="FORMAT", help="cirq, qasm, qref or willow.")
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to stdout.")
+def command(output: Path | None, **options: Any) -> None:
+    """Write the solver as Cirq JSON, OpenQASM, QREF or a Willow circuit.
+
+    Circuits end in two measurements: `flag` is all zeros on success, and `solution` is the row.
+    """
+    system, options = shared.problem(options, output)
+    from ..api import export
+
+    text = export(system, path=output, **options)
+    click.echo(text if output is None else f"Wrote {output}\n", nl=False, err=output is not None)

@@ -1,0 +1,86 @@
+"""Everything that a user can choose about an estimate."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ..errors import InputError, require_choice, require_number, require_whole
+from ..planning.kernels import Kernel, find_kernel
+from ..planning.synthesis import SYNTHESIS_MODELS
+from ..solvers.methods import METHODS
+from .physical import PHYSICAL_MODELS, Hardware
+
+SMALLEST_ERROR = 1e-30
+COMMON_OVERRIDES = ("entry_bits", "rotation_precision")
+
+
+def _switch(value: Any) -> Any:
+    return ("off", "on")[value] if isinstance(value, bool) else value
+
+
+@attrs.frozen(kw_only=True)
+class Options:
+    """docs/usage.md describes each."""
+
+    error: float = 1e-3
+    method: str = "paper"
+    precondition: str = attrs.field(default="auto", converter=_switch)
+    xi: float | None = None
+    xi_factor: float = 1
+    kernel: Kernel | str | None = None
+    encoding: str = "auto"
+    scale: str = "none"
+    synthesis: str = "repeat-until-success"
+    max_qubits: int | None = None
+    overrides: Mapping[str, Any] = attrs.field(
+        default=None, converter=lambda given: dict(given or {})
+    )
+    physical_model: str = "qdk"
+    physical_error: float = 1e-3
+    cycle_time: float = 1e-6
+    failure_budget: float = 0.01
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        for name in given:
+            require_key("option", name, list(attrs.fields_dict(cls)))
+        return cls(**given)
+
+    def __attrs_post_init__(self) -> None:
+        if require_number("The error", self.error, 0, 1, strict=True) < SMALLEST_ERROR:
+            raise InputError(f"The error must be at least {SMALLEST_ERROR:g}, not {self.error!r}.")
+        require_choice("method", self.method, METHODS)
+        require_choice("value for precondition", self.precondition, ("auto", "on", "off"))
+        require_choice("value for scale", self.scale, ("none", "rows"))
+        require_choice("synthesis model", self.synthesis, SYNTHESIS_MODELS)
+        require_choice("physical model", self.physical_model, PHYSICAL_MODELS)
+        require_number("The xi factor", self.xi_factor, 1, 1e30)
+        require_number("The physical error rate", self.physical_error, 0, 1, strict=True)
+        require_number("The cycle time", self.cycle_time, 0, 1e6, strict=True)
+        require_number("The failure budget", self.failure_budget, 0, 1, strict=True)
+        if self.xi is not None:
+            require_number("xi", self.xi, 1)
+        if self.max_qubits is not None:
+            require_whole("The qubit limit", self.max_qubits, 1)
+        method = METHODS[self.method]
+        if self.kernel is not None and not method.has_kernel:
+            raise InputError(f"The {self.method} method has no kernel. Only paper and tuned do.")
+        if self.kernel is not None:
+            find_kernel(self.kernel)
+        for name in self.overrides:
+            require_choice(
+                f"parameter of {self.method}", name, [*method.overrides, *COMMON_OVERRIDES]
+            )
+
+    @property
+    def hardware(self) -> Hardware:
+        return Hardware(self.physical_error, self.cycle_time, self.failure_budget)
+
+
+def require_key(what: str, name: str, known: list[str]) -> None:
+    if name not in known:
+        close = difflib.get_close_matches(name, known, n=1)
+        advice = f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."
+        raise InputError(f"Unknown {what} {name!r}. {advice}")

@@ -1,0 +1,79 @@
+"""The paper's bounds beside this construction's leading terms and the exponents of real estimates."""
+
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..problem.system import LinearSystem, source_of
+from .logical import queries
+from .options import Options
+from .selection import ranked
+from .symbols import delta, kappa, xi
+
+KAPPAS, ERRORS = (1e3, 1e4, 1e5, 1e6), (1e-3, 1e-5, 1e-7, 1e-10)
+
+
+def leading_terms(preconditioned: bool) -> dict[str, sympy.Expr]:
+    """As kappa and 1/delta grow, for a Hermitian encoding. The tests hold these to the estimates."""
+    digits = sympy.log(1 / delta)
+    mu_max, norm = sympy.sqrt(2 * digits), (digits / 2 / sympy.pi) ** sympy.Rational(1, 4)
+    time = mu_max * kappa * (sympy.sqrt(2) if preconditioned else 1)
+    applications = sympy.pi / 2 * time * norm / (kappa if preconditioned else xi)
+    walk_steps = applications * 2 * mu_max * time
+    terms = {
+        "SELECT": applications,
+        "A": walk_steps,
+        "b": 2 * walk_steps if preconditioned else applications,
+    }
+    size = sympy.Dummy(positive=True)
+    return {
+        name: _rounded(term.subs(digits, size)).subs(size, digits) for name, term in terms.items()
+    }
+
+
+def _rounded(term: sympy.Expr) -> sympy.Expr:
+    constant, rest = term.as_independent(*term.free_symbols)
+    return constant.evalf(3) * rest
+
+
+def beside_the_paper() -> list[dict[str, Any]]:
+    paper_log, half = sympy.log(kappa / (xi * delta)), sympy.Rational(1, 2)
+    bounds = [
+        (
+            "SELECT",
+            False,
+            "§3.4, first theorem",
+            kappa / xi * sympy.log(1 / delta) ** half * paper_log ** (3 * half),
+        ),
+        ("A", False, "§3.4, second theorem", kappa**2 / xi * paper_log ** (15 * half)),
+        ("b", False, "§3.4, second theorem", kappa / xi * paper_log**2),
+        ("A", True, "Theorem 4.1", kappa * sympy.log(1 / delta) ** (15 * half)),
+        ("b", True, "Theorem 4.1", kappa * sympy.log(1 / delta) ** (15 * half)),
+    ]
+    by_kappa = {on: [_measured(k, ERRORS[0], on) for k in KAPPAS] for on in (False, True)}
+    by_error = {on: [_measured(KAPPAS[-1], e, on) for e in ERRORS] for on in (False, True)}
+    return [
+        {
+            "oracle": oracle,
+            "preconditioned": on,
+            "theorem": theorem,
+            "paper_bound": bound,
+            "leading_term": leading_terms(on)[oracle],
+            "kappa_exponent": _slope(KAPPAS, [row[oracle] for row in by_kappa[on]]),
+            "log_exponent": _slope(-np.log(ERRORS), [row[oracle] for row in by_error[on]]),
+        }
+        for oracle, on, theorem, bound in bounds
+    ]
+
+
+def _measured(condition: float, error: float, preconditioned: bool) -> dict[str, float]:
+    box = source_of(LinearSystem.black_box(kappa=condition, qubits=20, xi=1, hermitian=True))
+    costed = ranked(box, Options(error=error, precondition=preconditioned))[0]
+    counts = {name: queries(costed.bloq, name) for name in "Ab"}
+    counts["SELECT"] = 2 * costed.plan.parameters()["rounds"] + 1
+    return {name: count / costed.success for name, count in counts.items()}
+
+
+def _slope(x: Any, y: Any) -> float:
+    return round(float(np.polyfit(np.log(x), np.log(y), 1)[0]), 2)

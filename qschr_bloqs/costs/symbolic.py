@@ -1,0 +1,153 @@
+"""Cost formulas: the bloqs, built on symbols and counted."""
+
+from typing import Any
+
+import attrs
+import sympy
+
+from .. import block_encodings as encodings
+from .. import oracles as steps
+from ..block_encodings.choices import Oracles
+from ..planning.amplification import Schedule
+from ..planning.bessel import degree_sum_bound
+from ..planning.budget import ROTATION_SHARE
+from ..planning.calculator import Symbols
+from ..planning.polynomials import Polynomial
+from ..planning.synthesis import SYNTHESIS_MODELS
+from ..primitives.scripted import Scripted
+from ..solvers import kernel_reflection, paper, paper_recipe, qsvt, tuned
+from ..solvers.plan import solver_bloq
+from . import symbols as y
+from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
+
+Formulae = dict[str, Any]
+
+
+def black_boxes(hermitian: bool) -> Oracles:
+    matrix = encodings.BlackBoxEncoding(
+        y.n, ancilla_bitsize=y.ancillas, t_count=y.cost_a, self_inverse=hermitian
+    )
+    return Oracles(matrix, encodings.BlackBoxState(y.n, t_count=y.cost_b))
+
+
+def oracle_bloqs() -> dict[str, Scripted]:
+    """Every oracle, on symbols. The walk and what is built on it act on a black box."""
+    matrix, prepare, _ = attrs.astuple(black_boxes(True), recurse=False)
+    terms, angles = encodings.Terms(y.terms, y.index_bits), encodings.AngleTable(y.entry_bits)
+    select = steps.Select(matrix, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
+    return {
+        "A: stencil, one axis": encodings.StencilEncoding([encodings.Axis(y.n)], terms),
+        "A: banded": encodings.BandedEncoding(y.n, terms, y.entry_bits),
+        "A: Pauli sum": encodings.PauliEncoding(y.n, terms),
+        "A: sparse": encodings.SparseEncoding(y.n, y.rows, y.index_bits, angles=angles),
+        "A: dense": encodings.DenseEncoding(y.n),
+        "dilation": encodings.Dilation(black_boxes(False).encoding),
+        "b: uniform, any length": encodings.UniformState([encodings.Axis(y.n, points=y.rows)]),
+        "b: sparse": encodings.SparseState(y.n, encodings.VectorState(y.index_bits), y.moves),
+        "b: any real vector": encodings.VectorState(y.n),
+        "kernel state": steps.KernelState(y.n_p, y.kernel_bits),
+        "quadrature state": steps.QuadratureState(y.n_t, y.nodes),
+        "Fourier transform": steps.Fourier(y.n_p),
+        "momentum": steps.Momentum(y.n_p),
+        "time ramp": steps.TimeRamp(y.n_t),
+        "walk": steps.Walk(matrix),
+        "evolution": steps.Evolution(matrix, y.RECIPE["time"], y.degree),
+        "select": select,
+        "LCU": steps.TimeIntegral(select),
+        "preconditioner": steps.Preconditioner(prepare, y.s),
+        "QSVT": steps.SingularValueTransform(matrix, Polynomial(y.degree, odd=True)),
+        "amplification": steps.Amplified(
+            steps.Attempt(matrix, prepare=prepare), Schedule(y.rounds)
+        ),
+    }
+
+
+def symbolic_solver(method: str, preconditioned: bool, hermitian: bool) -> steps.Solver:
+    oracles, s = black_boxes(hermitian), y.s if preconditioned else None
+    kernel, low_pass = steps.KernelState(y.n_p, y.kernel_bits), None
+    if method == "paper":
+        attempt = paper.attempt_bloq(
+            oracles, s, kernel, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree
+        )
+    elif method == "kernel-reflection":
+        attempt = kernel_reflection.attempt_bloq(oracles, y.xi, Polynomial(y.degree, odd=False))
+    else:
+        odd, low_pass = Polynomial(y.degree, odd=True), Polynomial(y.filter_degree, odd=False)
+        attempt = (
+            qsvt.attempt_bloq(oracles, s, odd)
+            if method == "qsvt"
+            else tuned.attempt_bloq(oracles, s, kernel, y.n_t, odd)
+        )
+    return solver_bloq(oracles, attempt, Schedule(y.rounds), low_pass)
+
+
+def costs_of(bloq: Scripted) -> Formulae:
+    gates = Gates(*map(_tidy, Gates.of(gate_counts(bloq))))
+    return {
+        "queries_a": _tidy(queries(bloq, "A")),
+        "queries_b": _tidy(queries(bloq, "b")),
+        "toffoli": gates.toffoli,
+        "rotations": gates.rotations,
+        "t_count": _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations,
+        "qubits": sympy.Integer(0) + qubit_count(bloq),
+    }
+
+
+def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any]]:
+    """The costs in the circuit's parameters, and the sub-expressions that they name."""
+    whole, once = costs_of(solver), costs_of(solver.amplified.attempt)  # type: ignore[attr-defined]
+    applications = 2 * y.rounds + 1
+
+    def by_application(key: str, one: Any) -> Any:
+        return applications * one + _tidy(whole[key] - applications * once[key])
+
+    costs = {key: by_application(key, once[key]) for key in ("queries_a", "queries_b")}
+    costs["toffoli"] = by_application("toffoli", y.toffoli_once)
+    costs["rotations"] = by_application("rotations", y.rotations_once)
+    named = (
+        y.cost_a * y.queries_a
+        + y.cost_b * y.queries_b
+        + T_PER_TOFFOLI * y.toffoli
+        + y.rotation_t * y.rotations
+    )
+    totals = {
+        y.queries_a: "queries_a",
+        y.queries_b: "queries_b",
+        y.toffoli: "toffoli",
+        y.rotations: "rotations",
+    }
+    costs["t_count"] = named + _tidy(
+        whole["t_count"] - named.subs({k: whole[v] for k, v in totals.items()})
+    )
+    costs["qubits"] = whole["qubits"]
+    definitions = {y.toffoli_once: once["toffoli"], y.rotations_once: once["rotations"]}
+    return costs, definitions | {symbol: costs[key] for symbol, key in totals.items()}
+
+
+def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
+    """The paper method's parameters from kappa, xi and delta, in the order they are needed."""
+    calc = Symbols(y.RECIPE)
+    shape = paper_recipe.gaussian_shape(calc, y.delta)
+    _, _, time, amplitude = paper_recipe.scales(calc, shape, y.kappa, y.xi, preconditioned)
+    paper_recipe.exact_rounds(calc, amplitude)
+    paper_recipe.gaussian_grid(calc, shape, time, y.delta)
+    nodes, step_bits, tail = paper_recipe.steps(calc, shape, time, amplitude, y.delta)
+    degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
+    return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
+        y.total_degree: degrees
+    }
+
+
+def rotation_price(synthesis: str) -> Any:
+    """An upper bound, since the paper's method succeeds with an amplitude above 4/5."""
+    precision = sympy.Rational(str(ROTATION_SHARE)) * sympy.Rational(4, 5) * y.delta / y.rotations
+    return SYNTHESIS_MODELS[synthesis].t_count(precision, Symbols({}))
+
+
+def _tidy(expression: Any) -> sympy.Expr:
+    """Multiplied out, then grouped by the sizes that dominate."""
+    expanded = sympy.expand(expression, power_exp=False, log=False)
+    leading = [y.total_degree, y.degree, y.filter_degree, y.rounds]
+    return (
+        sympy.collect(expanded, leading, sympy.factor_terms) if expanded.has(*leading) else expanded
+    )

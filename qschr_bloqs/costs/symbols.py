@@ -1,0 +1,68 @@
+"""The symbols of the cost formulas, and what each means."""
+
+import sympy
+
+MEANINGS: dict[sympy.Symbol, str] = {}
+
+
+def _whole(name: str, meaning: str, *, may_be_zero: bool = False) -> sympy.Symbol:
+    symbol = sympy.Symbol(
+        name, integer=True, **{"nonnegative" if may_be_zero else "positive": True}
+    )
+    MEANINGS[symbol] = meaning
+    return symbol
+
+
+def _real(name: str, meaning: str) -> sympy.Symbol:
+    symbol = sympy.Symbol(name, positive=True)
+    MEANINGS[symbol] = meaning
+    return symbol
+
+
+n = _whole("n", "qubits of the system")
+kappa = _real("kappa", "α / σ_min")
+xi = _real("xi", "α ‖x‖ / ‖b‖")
+delta = _real("delta", "allowed error of the state, at most 0.25")
+cost_a = _whole("C_A", "T count of one query to A", may_be_zero=True)
+cost_b = _whole("C_b", "T count of one query to b", may_be_zero=True)
+ancillas = _whole("n_A", "ancillas of A's encoding")
+rotation_t = _whole("c_R", "T gates for one rotation")
+degree = _whole("d", "degree of one polynomial")
+total_degree = _whole("D", "sum of the degrees of the select's evolutions")
+filter_degree = _whole("d_F", "degree of the filter")
+rows = _whole("N_r", "rows")
+terms = _whole("L", "terms, or diagonals")
+index_bits = _whole("n_L", "bits that index the terms, or the entries of a row")
+entry_bits = _whole("n_e", "bits of an entry or an angle")
+moves = _whole("N_b", "entries of a sparse b")
+
+# What the paper's recipe defines, by the names it uses.
+RECIPE = {
+    "reach": _real("L_T", "T over κ"),
+    "mu_max": _real("mu_max", "largest momentum"),
+    "kernel_norm": _real("psi", "norm of the kernel's samples"),
+    "aimed_rounds": _whole("k_0", "rounds at which the preconditioner aims"),
+    "ratio": _real("rho", "ξ over κ after preconditioning"),
+    "inverted_kappa": _real("kappa_S", "κ of SA"),
+    "s": _real("s", "the preconditioner's factor on b"),
+    "time": _real("T", "length of the integral over time"),
+    "amplitude": _real("a", "amplitude of success of one application"),
+    "rounds": _whole("k", "rounds of amplification"),
+    "cutoff": _real("R_0", "radius of the cut-off"),
+    "kernel_bits": _whole("m", "log2 of the number of kernel samples"),
+    "momentum_bits": _whole("n_p", "qubits of the p register"),
+    "nodes": _whole("Q", "Gauss nodes in a time step"),
+    "turn": _real("theta", "longest time step, times μ_max"),
+    "step_bits": _whole("n_t", "log2 of the number of time steps N_t"),
+    "tail": _real("epsilon", "allowed tail of one evolution's series"),
+    "tail_digits": _real("L_e", "logarithm that sets the degrees' overhead"),
+}
+n_p, n_t, nodes = RECIPE["momentum_bits"], RECIPE["step_bits"], RECIPE["nodes"]
+rounds, kernel_bits, s = RECIPE["rounds"], RECIPE["kernel_bits"], RECIPE["s"]
+
+toffoli_once = _whole("Tof_1", "Toffolis of one application")
+rotations_once = _whole("Rot_1", "rotations of one application")
+toffoli = _whole("Tof", "Toffolis of the solver")
+rotations = _whole("Rot", "rotations of the solver")
+queries_a = _whole("q_A", "queries to A")
+queries_b = _whole("q_b", "queries to b")

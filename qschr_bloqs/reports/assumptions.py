@@ -1,0 +1,68 @@
+"""What an estimate takes for granted, in words."""
+
+from collections.abc import Iterator
+
+from ..costs.logical import T_PER_TOFFOLI
+from ..costs.selection import Costed
+from ..planning.synthesis import SYNTHESIS_MODELS
+from ..problem.models import ModelSource
+from ..problem.sources import MatrixSource, OracleSource
+from ..solvers.methods import METHODS
+
+
+def assumptions(costed: Costed) -> list[str]:
+    options = costed.options
+    return [
+        _about_xi(costed),
+        f"Each rotation is synthesised to ε = {costed.rotation_precision:.2g} and priced at "
+        f"{costed.t_per_rotation} T by the {options.synthesis} model: {SYNTHESIS_MODELS[options.synthesis]}.",
+        f"A Toffoli costs {T_PER_TOFFOLI} T, and uncomputing an And costs none. Cliffords and the spare "
+        "qubit that these constructions borrow are not counted.",
+        "The output is the quantum state x/‖x‖. Reading it out is not counted.",
+        "Counts are for one run. The success probability is a lower bound, and a flag tells success.",
+        *_about_oracles(costed),
+        *costed.source.notes,
+    ]
+
+
+def _about_xi(costed: Costed) -> str:
+    target, source = costed.target, costed.source
+    span = f"between {target.xi_low:.4g} and {target.xi_high:.4g}"
+    worst = isinstance(source, OracleSource) and source.xi is None and costed.options.xi is None
+    if target.xi_known:
+        which = "No ξ was given, so its worst value is costed. " * worst
+        return (
+            f"{which}ξ = α‖x‖/‖b‖ is taken as known ({target.xi:.4g}). Finding it is not counted."
+        )
+    if costed.options.xi_factor == 1:
+        return f"ξ is only bounded: it lies {span}. The plan holds over that whole range."
+    which = " No ξ was given, so this is the worst such range." * worst
+    return (
+        f"ξ is known to a factor of {costed.options.xi_factor:g}, so it lies {span}. The plan is "
+        f"costed at the worst ξ in that range.{which}"
+    )
+
+
+def _about_oracles(costed: Costed) -> Iterator[str]:
+    source, options = costed.source, costed.options
+    if isinstance(source, MatrixSource | ModelSource):
+        yield f"σ_min and ξ come from {source.facts.method}."
+    elif isinstance(source, OracleSource) and source.encoding is None:
+        given = source.inputs
+        yield (
+            f"A and b are exact black boxes. A query, controlled or not, costs {given['oracle_t']:,} T "
+            f"for A and {given['rhs_t']:,} T for b, and A's encoding adds {given['ancillas']} qubit(s)."
+        )
+        if not given["oracle_t"]:
+            yield (
+                "With no --oracle-t, the T count leaves out the oracles themselves, and a method "
+                "that tunes its parameters minimises queries."
+            )
+    if costed.encoding_name == "dense":
+        yield "The dense encoding is compiled from a classical SVD of A, so its cost does not scale up."
+    if options.scale == "rows":
+        yield "Each equation was divided by the 1-norm of its row, which leaves x as it is."
+    if options.precondition == "on" and not METHODS[options.method].has_preconditioner:
+        yield f"The {options.method} method has no use for the preconditioner, so it is off."
+    if options.overrides:
+        yield f"Set by hand: {', '.join(options.overrides)}. The error bound is the one that results."

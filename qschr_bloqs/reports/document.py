@@ -1,0 +1,97 @@
+"""A report before it has a format: text, tables and plots."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+
+@attrs.frozen
+class Math:
+    """A formula of this package's own. It is the only cell that is not escaped."""
+
+    text: str
+    latex: str
+
+
+@attrs.frozen
+class Table:
+    """Cells are text, numbers, None or `Math`. `bars` gives each row's share, from 0 to 1."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    bars: Sequence[float] = ()
+
+    def is_numeric(self, column: int) -> bool:
+        cells = [row[column] for row in self.rows]
+        return not any(isinstance(cell, Math) for cell in cells) and any(
+            isinstance(cell, int | float | Figure) and not isinstance(cell, bool) for cell in cells
+        )
+
+
+@attrs.frozen
+class Figure:
+    """A number that is already formatted, with its unit."""
+
+    text: str
+
+
+@attrs.frozen
+class Notes:
+    title: str
+    items: Sequence[str]
+
+
+@attrs.frozen
+class Plot:
+    """Log-log lines, or one response between its bounds if `bound` is given."""
+
+    title: str
+    x_label: str
+    y_label: str
+    lines: dict[str, tuple[Sequence[float], Sequence[float]]]
+    bound: float | None = None
+
+
+@attrs.frozen
+class Document:
+    title: str
+    lead: str
+    blocks: Sequence[Table | Notes | Plot]
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, Math | Figure):
+        return cell.text
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int):
+        return f"{cell:,}" if abs(cell) < 10**15 else f"{float(cell):.4g}"
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if 1e3 <= abs(cell) < 1e6 else f"{cell:.4g}"
+    if isinstance(cell, list):
+        shown = [cell_text(item) for item in cell]
+        return "; ".join(shown if len(shown) <= 5 else [*shown[:3], f"… ({len(shown)} in all)"])
+    # Control characters could steer a terminal, or break a row.
+    return "–" if cell is None else "".join(c if c.isprintable() else " " for c in str(cell))
+
+
+def duration(seconds: float | None) -> Figure | None:
+    if seconds is None:
+        return None
+    units = (
+        ("years", 3.15576e7),
+        ("days", 86400),
+        ("hours", 3600),
+        ("minutes", 60),
+        ("s", 1),
+        ("ms", 1e-3),
+    )
+    name, length = next((unit for unit in units if seconds >= 2 * unit[1]), ("µs", 1e-6))
+    value = seconds / length
+    return Figure(f"{value:,.0f} {name}" if 100 <= value < 1e6 else f"{value:.3g} {name}")
+
+
+def percent(share: float) -> Figure:
+    return Figure(f"{share:.1%}")

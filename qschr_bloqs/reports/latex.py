@@ -1,0 +1,77 @@
+"""Documents as booktabs tables that pdflatex compiles."""
+
+import unicodedata
+from typing import Any
+
+from .document import Document, Math, Notes, Table, cell_text
+
+_SPECIAL = {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$",
+    ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", '"': "''", "`": r"\`{}",
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "α": r"$\alpha$", "δ": r"$\delta$", "ε": r"$\varepsilon$", "κ": r"$\kappa$", "λ": r"$\lambda$",
+    "μ": r"$\mu$", "µ": r"$\mu$", "ξ": r"$\xi$", "σ": r"$\sigma$", "ψ": r"$\psi$", "‖": r"$\|$",
+    "×": r"$\times$", "±": r"$\pm$", "−": "$-$", "²": "$^2$", "₀": "$_0$", "–": "--",
+    "-": "-{}", "…": r"\ldots{}", "§": r"\S{}", "ß": r"\ss{}",
+}  # fmt: skip
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030c": "v",
+}
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath,booktabs,graphicx,longtable}
+% Shrinks a table that is wider than #1.
+\newcommand{\fit}[2]{\sbox0{#2}\ifdim\wd0>#1\resizebox{#1}{!}{\usebox0}\else\usebox0\fi}
+\setlength{\parindent}{0pt}
+\sloppy
+\begin{document}"""
+
+
+def to_latex(document: Document) -> str:
+    parts = [_PREAMBLE, rf"\section*{{{_escaped(document.title)}}}", _escaped(document.lead)]
+    for block in document.blocks:
+        if isinstance(block, Table | Notes):
+            parts.append(rf"\subsection*{{{_escaped(block.title)}}}")
+        if isinstance(block, Table):
+            parts.append(_table(block))
+        elif isinstance(block, Notes):
+            items = [rf"\item {_escaped(item)}" for item in block.items]
+            parts.append("\n".join([r"\begin{itemize}", *items, r"\end{itemize}"]))
+    return "\n\n".join([*parts, "\\end{document}\n"])
+
+
+def _table(table: Table) -> str:
+    def line(cells: Any) -> str:
+        return " & ".join(map(_escaped, cells)) + r" \\"
+
+    alignment = "".join("r" if table.is_numeric(i) else "l" for i in range(len(table.columns)))
+    body = [r"\toprule", line(table.columns), r"\midrule", *map(line, table.rows), r"\bottomrule"]
+    if len(table.rows) > 40:  # only a longtable breaks across pages, but it cannot be shrunk
+        return "\n".join(
+            [rf"{{\scriptsize\begin{{longtable}}[l]{{{alignment}}}", *body, r"\end{longtable}}"]
+        )
+    return "\n".join(
+        [rf"\fit{{\linewidth}}{{\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}}"]
+    )
+
+
+def _escaped(cell: Any) -> str:
+    if isinstance(cell, Math):
+        return f"${cell.latex}$"
+    return "".join(map(_character, cell_text(cell)))
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and not marks:
+        return letter
+    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"  # pdflatex has no glyph for it

@@ -1,0 +1,100 @@
+"""Documents as terminal tables and Markdown, and records as CSV."""
+
+import csv
+import io
+import re
+import shutil
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from .document import Document, Math, Notes, Table, cell_text
+
+
+def to_text(document: Document) -> str:
+    output = io.StringIO()
+    width = max(shutil.get_terminal_size((100, 24)).columns, 60)
+    console = Console(file=output, width=min(width, 140), color_system=None, force_jupyter=False)
+    console.print(Text(cell_text(document.lead)))
+    for block in document.blocks:
+        if isinstance(block, Table):
+            table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            for index, name in enumerate(block.columns):
+                justify: Any = "right" if block.is_numeric(index) else "left"
+                table.add_column(Text(cell_text(name)), justify=justify, overflow="fold")
+            for row in block.rows:
+                table.add_row(*(Text(cell_text(cell)) for cell in row))
+        elif isinstance(block, Notes):
+            table = RichTable.grid(padding=(0, 1))
+            table.add_column()
+            table.add_column(overflow="fold")
+            for item in block.items:
+                table.add_row("-", Text(cell_text(item)))
+        else:
+            continue
+        console.print(Text(f"\n{cell_text(block.title)}"))
+        console.print(table)
+    return "".join(line.rstrip() + "\n" for line in output.getvalue().splitlines())
+
+
+def to_markdown(document: Document) -> str:
+    parts = [f"# {_markdown(document.title)}", _markdown(document.lead)]
+    for block in document.blocks:
+        if isinstance(block, Table):
+            rules = ["---:" if block.is_numeric(i) else "---" for i in range(len(block.columns))]
+            rows = [
+                map(_markdown, block.columns),
+                rules,
+                *(map(_markdown, row) for row in block.rows),
+            ]
+            parts += [
+                f"## {_markdown(block.title)}",
+                "\n".join(f"| {' | '.join(r)} |" for r in rows),
+            ]
+        elif isinstance(block, Notes):
+            parts += [
+                f"## {_markdown(block.title)}",
+                "\n".join(f"- {_markdown(i)}" for i in block.items),
+            ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _markdown(cell: Any) -> str:
+    if isinstance(cell, Math):
+        return f"${cell.latex}$"
+    text = cell_text(cell).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"([\\`*_\[\]|$#~])", r"\\\1", text)
+
+
+def flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """One row, with columns such as logical.t_count."""
+    row: dict[str, Any] = {}
+    for key, value in record.items():
+        if key == "oracles":
+            value = {part["name"]: part["t_count"] for part in value}
+        if isinstance(value, Mapping):
+            row |= flattened(value, f"{prefix}{key}.")
+        elif key not in ("response", "encodings"):
+            row[prefix + key] = " ".join(map(str, value)) if isinstance(value, list) else value
+    return row
+
+
+def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
+    rows, output = list(rows), io.StringIO()
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(map(_inert, columns))
+    writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
+    return output.getvalue()
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    if not isinstance(value, str):
+        return value
+    text = cell_text(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

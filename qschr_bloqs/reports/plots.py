@@ -1,0 +1,52 @@
+"""Plots, drawn without pyplot so that no window opens and no global state changes."""
+
+import io
+from itertools import cycle
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from .document import Plot, cell_text
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+_STYLE = {"text.parse_math": True, "svg.hashsalt": "qschr", "font.size": 11}
+
+
+def draw(plot: Plot, image_format: str) -> bytes:
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(6.4, 4 if plot.bound is None else 2.9), layout="constrained")
+        axes = figure.subplots()
+        styles = zip(cycle(_COLOURS), cycle("osD^v"))
+        for (name, (x, y)), (colour, marker) in zip(plot.lines.items(), styles, strict=False):
+            marker = marker if plot.bound is None or len(x) == 1 else ""
+            axes.plot(
+                [*map(float, x)],
+                [*map(float, y)],
+                color=colour,
+                marker=marker,
+                markersize=4,
+                label=_literal(name),
+            )
+        axes.set(xscale="log", xlabel=_literal(plot.x_label), ylabel=_literal(plot.y_label))
+        if plot.bound is None:
+            axes.set_yscale("log")
+        else:
+            axes.axhline(plot.bound, color=_COLOURS[1], linestyle="--", label="bound")
+            axes.axhline(-plot.bound, color=_COLOURS[1], linestyle="--")
+            axes.set_ylim(-1.25 * plot.bound, 1.25 * plot.bound)
+        axes.grid(alpha=0.25)
+        axes.spines[["top", "right"]].set_visible(False)
+        figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=9)
+        output = io.BytesIO()
+        figure.savefig(
+            output,
+            format=image_format,
+            dpi=130,
+            metadata={"Date": None} if image_format == "svg" else {},
+        )
+    return output.getvalue()
+
+
+def _literal(text: str) -> str:
+    """Matplotlib reads dollars as mathematics, and hides a label that starts with an underscore."""
+    return " " + cell_text(text).replace("$", r"\$")

@@ -1,0 +1,120 @@
+"""The JSON record of one estimate. docs/formats.md describes it."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .. import __version__
+from ..costs.logical import Gates, shares
+from ..costs.physical import Workload, physical_costs
+from ..costs.selection import Costed
+from ..problem.models import ModelSource
+from ..problem.sources import MatrixSource
+from .assumptions import assumptions
+
+SCHEMA = 1
+Record = dict[str, Any]
+
+
+def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record:
+    source, target, options = costed.source, costed.target, costed.options
+    gates, parts, price = Gates.of(costed.counts), shares(costed.bloq), costed.t_per_rotation
+    facts = source.facts if isinstance(source, MatrixSource | ModelSource) else None
+    work = Workload(
+        costed.qubits, gates.t + price * gates.rotations, gates.toffoli, costed.counts.measurement
+    )
+    chosen = attrs.asdict(options, recurse=False)
+    chosen["kernel"] = getattr(options.kernel, "name", options.kernel)
+    return plain({
+        "schema": SCHEMA,
+        "problem": {
+            "name": source.name,
+            "size": source.size,
+            "hermitian": source.hermitian,
+            "encoding": costed.encoding_name,
+            "alpha": float(costed.oracles.encoding.alpha),
+            "sigma_min": float(costed.oracles.encoding.alpha) / target.kappa,
+            "kappa": float(target.kappa),
+            "xi": float(target.xi),
+            "xi_low": float(target.xi_low),
+            "xi_high": float(target.xi_high),
+            "xi_known": target.xi_known,
+        },
+        "plan": {
+            "method": options.method,
+            "preconditioned": costed.plan.preconditioned,
+            "error": options.error,
+            "error_bound": sum(costed.errors.values()),
+            "success_probability": costed.success,
+            **costed.plan.parameters(),
+            "entry_bits": _entry_bits(costed.oracles.encoding),
+            "synthesis": options.synthesis,
+            "rotation_precision": costed.rotation_precision,
+            "t_per_rotation": price,
+            "error_budget": costed.errors,
+        },
+        "logical": {
+            "queries_a": parts["A"].calls if "A" in parts else 0,
+            "queries_b": parts["b"].calls,
+            "toffoli": gates.toffoli,
+            "rotations": gates.rotations,
+            "t_count": costed.t_count,
+            "qubits": costed.qubits,
+            "t_per_success": costed.t_per_success,
+        },
+        "oracles": sorted(
+            (
+                {"name": name, "calls": part.calls, "t_count": part.gates.t_count(price)}
+                for name, part in parts.items()
+                if any(part.gates) or name in ("A", "b")
+            ),
+            key=lambda row: -row["t_count"],
+        ),
+        "encodings": [
+            {
+                "name": other.encoding_name,
+                "alpha": float(other.oracles.encoding.alpha),
+                "qubits": other.qubits,
+                "t_per_success": other.t_per_success,
+            }
+            for other in ranking
+        ],
+        "assumptions": assumptions(costed) + notes,
+        "physical": physical_costs(options.physical_model, work, options.hardware),
+        "classical": {"seconds": facts and facts.solve_seconds},
+        "response": [
+            {"name": c.name, "bound": c.bound, "x": _short(c.x, 9), "y": _short(c.y, 5)}
+            for c in costed.plan.curves()
+        ],
+        "inputs": {"source": source.inputs, "options": chosen},
+        "versions": versions(),
+    })  # fmt: skip
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = ("qualtran", "cirq-core", "numpy", "scipy", "sympy", "qdk")
+    return {"qschr-bloqs": __version__} | {name: version(name) for name in libraries}
+
+
+def plain(value: Any) -> Any:
+    """A copy in JSON's own types."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return "inf" if value == float("inf") else value
+
+
+def _short(values: np.ndarray, digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values]
+
+
+def _entry_bits(encoding: Any) -> int | None:
+    return getattr(encoding, "entry_bits", None) or getattr(
+        getattr(encoding, "angles", None), "bits", None
+    )

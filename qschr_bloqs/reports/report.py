@@ -1,0 +1,64 @@
+"""What every result can do: turn into a dictionary, a format, a file or a notebook's display."""
+
+import abc
+import copy
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, require_choice
+from .document import Document
+from .html import to_html
+from .latex import to_latex
+from .plain_formats import to_csv, to_markdown, to_text
+from .saving import write_atomically
+
+_RENDERERS = {"table": to_text, "md": to_markdown, "tex": to_latex, "html": to_html}
+_EXTENSIONS = {"txt": "table", "markdown": "md", "htm": "html"}
+FORMATS = ("table", "json", "csv", "md", "tex", "html")
+
+
+def format_for(path: Path) -> str:
+    extension = path.suffix.lower().removeprefix(".")
+    if (name := _EXTENSIONS.get(extension, extension)) not in FORMATS:
+        raise InputError(
+            f"Cannot tell a format from {path.name!r}. End it in .json, .csv, .md, .tex, .html or "
+            ".txt, or name the format."
+        )
+    return name
+
+
+class Report(abc.ABC):
+    def __init__(self, data: Any) -> None:
+        self._data = data
+
+    @abc.abstractmethod
+    def _document(self) -> Document: ...
+
+    @abc.abstractmethod
+    def _rows(self) -> list[dict[str, Any]]: ...
+
+    def to_dict(self) -> Any:
+        """A copy of the JSON report."""
+        return copy.deepcopy(self._data)
+
+    def render(self, format: str = "table") -> str:
+        """As "table", "json", "csv", "md", "tex" or "html"."""
+        require_choice("format", format, FORMATS)
+        if format == "json":
+            return json.dumps(self._data, indent=1, allow_nan=False) + "\n"
+        return to_csv(self._rows()) if format == "csv" else _RENDERERS[format](self._document())
+
+    def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Write a file atomically. The format follows its extension unless it is given."""
+        write_atomically(Path(path), self.render(format or format_for(Path(path))))
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._document().lead}>"
+
+    def _repr_html_(self) -> str | None:
+        return to_html(self._document(), page=False)

@@ -1,0 +1,140 @@
+"""The objects that `estimate`, `simulate` and `compare` return."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from .document import Document
+from .html import to_html
+from .layouts import Record, comparison_document, estimate_document, section_table
+from .plain_formats import flattened
+from .report import Report
+
+_IN_NOTEBOOKS = ("Problem", "Plan", "Error budget")  # each shows as a table of its own instead
+
+
+class Section(Mapping[str, Any]):
+    """One part of a report. Its JSON keys are also its attributes."""
+
+    def __init__(self, title: str, values: Record) -> None:
+        self._title, self._values = title, values
+
+    def __getitem__(self, key: str) -> Any:
+        value = self._values[key]
+        return (
+            Section(key.replace("_", " ").capitalize(), value)
+            if isinstance(value, dict)
+            else copy.copy(value)
+        )
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._values:
+            raise AttributeError(key)
+        return self[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __dir__(self) -> list[str]:
+        return list(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+    def _repr_html_(self) -> str:
+        return to_html(Document("", "", [section_table(self._title, self._values)]), page=False)
+
+
+class Estimate(Report):
+    """The cost of one method on one system."""
+
+    def __init__(self, data: Record, bloq: Any = None) -> None:
+        super().__init__(data)
+        self._bloq = bloq
+        self.problem = Section("Problem", data["problem"])
+        self.plan = Section("Plan", data["plan"])
+        self.logical = Section("Logical cost of one run", data["logical"])
+        self.physical = Section("Physical cost of one run", data["physical"])
+        self.oracles = tuple(Section("Oracle", row) for row in data["oracles"])
+        self.assumptions: tuple[str, ...] = tuple(data["assumptions"])
+
+    @property
+    def bloq(self) -> Any:
+        """The solver that was counted, with registers `solution` and `flag`."""
+        if self._bloq is None:
+            raise InputError(
+                "A loaded report holds figures, not the circuit. Run `estimate` again."
+            )
+        return self._bloq
+
+    def _document(self) -> Document:
+        return estimate_document(self._data)
+
+    def _rows(self) -> list[Record]:
+        return [flattened(self._data)]
+
+    def _repr_html_(self) -> str:
+        document = self._document()
+        shown = [block for block in document.blocks if block.title not in _IN_NOTEBOOKS]
+        return to_html(attrs.evolve(document, blocks=shown), page=False)
+
+
+class Simulation(Estimate):
+    """An estimate, with what came out when its circuit or its response was run."""
+
+    @property
+    def simulation(self) -> Section:
+        return Section("Simulation", self._data["simulation"])
+
+    @property
+    def state(self) -> np.ndarray:
+        """The post-selected state, with the global phase that is closest to x."""
+        if "state" not in self.simulation:
+            raise InputError("Sampling gives `probabilities`, not a state.")
+        return np.array(self.simulation["state"]) @ np.array([1, 1j])
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        sampled = self.simulation.get("probabilities")
+        return np.abs(self.state) ** 2 if sampled is None else np.array(sampled)
+
+    @property
+    def error(self) -> float:
+        """The state's distance to x / |x|. For samples, the total variation from |x|^2."""
+        return self.simulation["error"]
+
+    @property
+    def success_probability(self) -> float:
+        return self.simulation["success_probability"]
+
+
+class Comparison(Report):
+    """The estimates of all methods. Index it by position or by the method's name."""
+
+    def __init__(self, estimates: list[Estimate]) -> None:
+        super().__init__([estimate._data for estimate in estimates])
+        self._estimates = estimates
+
+    def __getitem__(self, key: int | str) -> Estimate:
+        if isinstance(key, str):
+            return {estimate.plan.method: estimate for estimate in self._estimates}[key]
+        return self._estimates[key]
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return iter(self._estimates)
+
+    def __len__(self) -> int:
+        return len(self._estimates)
+
+    def _document(self) -> Document:
+        return comparison_document(self._data)
+
+    def _rows(self) -> list[Record]:
+        return [flattened(record) for record in self._data]

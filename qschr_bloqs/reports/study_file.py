@@ -1,0 +1,120 @@
+"""Study files: a title, grids of settings and the plots to draw. docs/formats.md describes them."""
+
+import hashlib
+import itertools
+import math
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ..costs.options import Options, require_key
+from ..errors import InputError
+from ..problem.files.text import decode
+
+STUDY_SCHEMA = 1
+MOST_POINTS = 100_000
+BLACK_BOX_KEYS = ("kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas")
+GRID_KEYS = ["system", "rhs", "size", *BLACK_BOX_KEYS, *attrs.fields_dict(Options)]
+
+# A study's columns of results, and where each stands in an estimate's record.
+RESULTS = {
+    "rows": "problem.size", "encoding_used": "problem.encoding", "alpha": "problem.alpha",
+    "kappa_used": "problem.kappa", "xi_used": "problem.xi", "preconditioned": "plan.preconditioned",
+    "error_bound": "plan.error_bound", "success_probability": "plan.success_probability",
+    "queries_a": "logical.queries_a", "queries_b": "logical.queries_b", "toffoli": "logical.toffoli",
+    "rotations": "logical.rotations", "t_count": "logical.t_count", "logical_qubits": "logical.qubits",
+    "t_per_success": "logical.t_per_success", "physical_qubits": "physical.qubits",
+    "seconds": "physical.seconds", "code_distance": "physical.code_distance",
+    "factories": "physical.factories", "failure_probability": "physical.failure_probability",
+    "classical_seconds": "classical.seconds", "sha256": "inputs.source.sha256",
+    "rhs_sha256": "inputs.source.rhs_sha256",
+}  # fmt: skip
+PER_SUCCESS = {"queries_a_per_success": "queries_a", "queries_b_per_success": "queries_b"}
+
+
+@attrs.frozen
+class StudyPlan:
+    title: str
+    points: list[dict[str, Any]]
+    plots: list[dict[str, str]]
+    folder: Path = Path()  # that paths are relative to
+    sha256: str | None = None
+
+
+def read_study(path: Path) -> StudyPlan:
+    try:
+        raw = path.read_bytes()
+        plan = parse_study({"title": path.stem} | tomllib.loads("\n".join(decode(raw))))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{path}: {error}") from error
+    return attrs.evolve(plan, folder=path.parent, sha256=hashlib.sha256(raw).hexdigest())
+
+
+def parse_study(content: Mapping[str, Any]) -> StudyPlan:
+    for key in content:
+        if key in GRID_KEYS:
+            raise InputError(f"The key {key!r} belongs under [grid].")
+        require_key("key", key, ["schema", "title", "grid", "plot"])
+    if content.get("schema", STUDY_SCHEMA) != STUDY_SCHEMA:
+        raise InputError(
+            f"The study has schema {content['schema']!r}, and this release reads {STUDY_SCHEMA}."
+        )
+    points = [point for grid in _tables(content, "grid") for point in _points(grid)]
+    if not points:
+        raise InputError("The study has no [grid].")
+    plots = [_plot(plot) for plot in _tables(content, "plot")] or _default_plots(points)
+    return StudyPlan(str(content.get("title", "Study")), points, plots)
+
+
+def _tables(content: Mapping[str, Any], key: str) -> list[Mapping[str, Any]]:
+    value = content.get(key, [])
+    tables = value if isinstance(value, list) else [value]
+    if not all(isinstance(table, Mapping) for table in tables):
+        raise InputError(f"{key!r} must be a table: [{key}], or several [[{key}]].")
+    return tables
+
+
+def _points(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
+    axes = {}
+    for key, value in grid.items():
+        require_key("grid key", key, GRID_KEYS)
+        value = value.tolist() if hasattr(value, "tolist") else value
+        axes[key] = list(value) if isinstance(value, list | tuple | range) else [value]
+        if not axes[key]:
+            raise InputError(f"The grid key {key!r} has no values.")
+    if "system" in axes and (stray := [key for key in BLACK_BOX_KEYS if key in axes]):
+        raise InputError(
+            f"{stray[0]!r} describes a black box, so it cannot share a grid with 'system'."
+        )
+    if "system" not in axes and (
+        not {"kappa", "qubits"} <= axes.keys() or axes.keys() & {"size", "rhs"}
+    ):
+        raise InputError(
+            "A grid needs 'system' (with 'size' or 'rhs', if wanted), or 'kappa' and 'qubits'."
+        )
+    if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
+        raise InputError(f"The grid has {count:,} points, and the limit is {MOST_POINTS:,}.")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _plot(plot: Mapping[str, Any]) -> dict[str, str]:
+    for key, column in plot.items():
+        require_key("plot key", key, ["x", "y"])
+        require_key("column", str(column), [*GRID_KEYS, *RESULTS, *PER_SUCCESS])
+    if "x" not in plot:
+        raise InputError("A plot needs an 'x'.")
+    return {"x": plot["x"], "y": plot.get("y", "t_per_success")}
+
+
+def _default_plots(points: list[dict[str, Any]]) -> list[dict[str, str]]:
+    varied = [
+        key
+        for key in ("kappa", "size", "error", "qubits")
+        if len({repr(p.get(key)) for p in points}) > 1
+    ]
+    return [{"x": varied[0], "y": "t_per_success"}] if varied else []

@@ -1,0 +1,136 @@
+"""The results of a study, as tidy rows, tables and plots."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .document import Document, Notes, Plot, Table, duration
+from .layouts import Record, label, settings
+from .plain_formats import flattened
+from .report import Report
+from .saving import write_atomically
+from .study_file import PER_SUCCESS, RESULTS
+
+_SHOWN = ("queries_a_per_success", "t_per_success", "logical_qubits", "physical_qubits", "seconds")
+_LABELS = {
+    "queries_a_per_success": "queries to A per success", "queries_b_per_success": "queries to b per success",
+    "kappa": "κ", "error": "δ", "size": "points on an axis", "seconds": "run time",
+}  # fmt: skip
+_FILES = ("results.json", "results.csv", "report.md", "report.tex", "report.html")
+
+
+def result_columns(record: Record) -> Record:
+    flat = flattened(record)
+    columns = {name: flat.get(path) for name, path in RESULTS.items()}
+    return columns | {
+        name: columns[count] / columns["success_probability"] for name, count in PER_SUCCESS.items()
+    }
+
+
+class StudyReport(Report):
+    @property
+    def failures(self) -> list[str]:
+        return [
+            f"{settings(p['inputs'])}: {p['failure']}" for p in self._data["points"] if p["failure"]
+        ]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each point."""
+        import pandas
+
+        rows = self._rows()
+        frame = pandas.DataFrame(rows)
+        for name in frame:  # a failed point would turn exact counts into floats
+            values = [row.get(name) for row in rows]
+            if frame[name].dtype == float and all(v is None or isinstance(v, int) for v in values):
+                fits = all(abs(v or 0) < 2**63 for v in values)
+                frame[name] = pandas.array(values, dtype="Int64" if fits else object)
+        return frame
+
+    def save_folder(self, folder: Path) -> list[Path]:
+        from .plots import draw
+
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+        written = [folder / name for name in _FILES]
+        for path in written:
+            self.save(path)
+        for number, plot in enumerate(self._plots(), 1):
+            written.append(folder / f"plot-{number}.png")
+            write_atomically(written[-1], draw(plot, "png"))
+        return written
+
+    def _rows(self) -> list[Record]:
+        points = self._data["points"]
+        inputs = dict.fromkeys(key for point in points for key in flattened(point["inputs"]))
+        empty = dict.fromkeys([*RESULTS, *PER_SUCCESS])
+        return [
+            inputs | flattened(p["inputs"]) | (p["results"] or empty) | {"failure": p["failure"]}
+            for p in points
+        ]
+
+    def _varied(self) -> list[str]:
+        inputs = [flattened(point["inputs"]) for point in self._data["points"]]
+        keys = dict.fromkeys(key for row in inputs for key in row)
+        return [key for key in keys if len({repr(row.get(key)) for row in inputs}) > 1]
+
+    def _plots(self) -> list[Plot]:
+        plots, rows, varied = [], self._rows(), self._varied()
+        for plot in self._data["study"]["plots"]:
+            x, y = plot["x"], plot["y"]
+            lines: dict[str, list[tuple[float, float]]] = {}
+            # A plot against a result, such as the rows, sweeps whatever input moves that result.
+            swept = x if x in varied else "size"
+            for row in rows:
+                if all(
+                    isinstance(row.get(k), int | float) and 0 < row[k] < math.inf for k in (x, y)
+                ):
+                    name = settings({key: row[key] for key in varied if key != swept})
+                    lines.setdefault(name or _label(y), []).append((row[x], row[y]))
+            series = {
+                name: ([p[0] for p in sorted(ps)], [p[1] for p in sorted(ps)])
+                for name, ps in lines.items()
+            }
+            if series:
+                y_label = "run time in seconds" if y == "seconds" else _label(y)
+                plots.append(Plot(f"{_label(y)} against {_label(x)}", _label(x), y_label, series))
+        return plots
+
+    def _document(self) -> Document:
+        study, rows, varied = self._data["study"], self._rows(), self._varied()
+        done = [row for row in rows if not row["failure"]]
+        cells = [
+            [duration(row[k]) if k == "seconds" else row[k] for k in (*varied, *_SHOWN)]
+            for row in done
+        ]
+        lead = f"{len(done)} of {len(rows)} points were costed"
+        if costs := [row["t_per_success"] for row in done]:
+            lead += f", from {min(costs):.3g} to {max(costs):.3g} T gates per success"
+        fixed = {
+            k: v for k, v in flattened(self._data["points"][0]["inputs"]).items() if k not in varied
+        }
+        hashes = dict.fromkeys(
+            f"{row['system']}: sha256 = {row['sha256']}" for row in done if row["sha256"]
+        )
+        inputs = [
+            f"The same at every point: {settings(fixed) or 'nothing'}",
+            f"Defaults: {settings(study['defaults'])}",
+            *([f"Study file: sha256 = {study['sha256']}"] if study["sha256"] else []),
+            *hashes,
+            f"Versions: {settings(self._data['versions'])}",
+        ]
+        blocks = [
+            *self._plots(),
+            Table("Results", [_label(key) for key in (*varied, *_SHOWN)], cells),
+            *([Notes("Failed points", self.failures)] if self.failures else []),
+            Notes("Assumptions", self._data["assumptions"]),
+            Notes("Inputs", inputs),
+        ]
+        return Document(study["title"], f"{lead}.", blocks)
+
+
+def _label(key: str) -> str:
+    return _LABELS.get(key, label(key))

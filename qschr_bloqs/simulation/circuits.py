@@ -1,0 +1,136 @@
+"""Lowered programs as Cirq circuits, made only of Cirq's own gates."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+import cirq
+from qualtran import Bloq
+
+from ..primitives.scripted import Scripted
+from .lowering import Op, check_size, lower, scripted
+from .narrowing import WideGate, narrow
+
+MOST_CIRQ_GATES = 2_000_000
+UNCOMPUTE, ROTATION = "uncompute", "rotation"
+
+_GATES = {
+    "x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1, "t": cirq.T,
+    "tdg": cirq.T**-1, "cx": cirq.CNOT, "cz": cirq.CZ, "ccx": cirq.CCX, "swap": cirq.SWAP,
+    "cswap": cirq.CSWAP,
+}  # fmt: skip
+_qubit = cache(cirq.LineQubit)
+
+
+def to_cirq(bloq: Bloq, *, lowered: bool = False) -> cirq.Circuit:
+    """The circuit of a solver or of any oracle, on `cirq.LineQubit`s.
+
+    The bloq's registers come first, in order, and scratch qubits follow. A solver ends in the
+    measurements `flag` and `solution`. Any other bloq keeps its global phase.
+
+    Args:
+        bloq: For example an estimate's `.bloq`.
+        lowered: Use only one- and two-qubit gates and Toffolis, so that the width and the counts
+            are the estimate's. Toffolis that a measurement can replace are tagged "uncompute",
+            and rotations "rotation". By default multi-controlled gates stay whole, which needs fewer qubits.
+    """
+    check_size(bloq, MOST_CIRQ_GATES)
+    bloq, program = scripted(bloq), lower(bloq)
+    if lowered:
+        operations = lowered_operations(program.ops)
+    else:
+        operations = wide_operations(narrow(program, bloq.register_bits).gates)
+    moments = pack(operations)
+    used = {qubit for moment in moments for qubit in moment.qubits}
+    if measured := measured_wires(bloq):
+        ending = [cirq.measure(*map(_qubit, wires), key=key) for key, wires in measured.items()]
+    else:
+        ending = [cirq.I(_qubit(w)) for w in range(bloq.register_bits) if _qubit(w) not in used]
+        if program.phase:
+            ending.append(
+                cirq.global_phase_operation(
+                    complex(math.cos(program.phase), math.sin(program.phase))
+                )
+            )
+    return cirq.Circuit.from_moments(*moments, *[cirq.Moment(ending)] * bool(ending))
+
+
+def measured_wires(bloq: Scripted) -> dict[str, range]:
+    registers = bloq.registers
+    if list(registers) != ["solution", "flag"]:
+        return {}
+    return {
+        "flag": range(registers["solution"], bloq.register_bits),
+        "solution": range(registers["solution"]),
+    }
+
+
+def lowered_operations(ops: Iterable[Op]) -> Iterator[cirq.Operation]:
+    convert = cache(_lowered_operation)
+    return (operation for op in ops for operation in convert(op))
+
+
+def wide_operations(gates: Iterable[WideGate]) -> Iterator[cirq.Operation]:
+    convert = cache(_wide_operation)
+    return (operation for gate in gates for operation in convert(gate))
+
+
+def pack(operations: Iterable[cirq.Operation]) -> list[cirq.Moment]:
+    """Each operation in the earliest moment. `cirq.Circuit` does the same, more slowly."""
+    layers: list[list[cirq.Operation]] = []
+    depth: dict[int, int] = {}
+    for operation in operations:
+        wires = [qubit.x for qubit in operation.qubits]  # type: ignore[attr-defined]
+        layer = max([depth.get(wire, 0) for wire in wires])
+        if layer == len(layers):
+            layers.append([])
+        layers[layer].append(operation)
+        for wire in wires:
+            depth[wire] = layer + 1
+    return [cirq.Moment.from_ops(*layer) for layer in layers]
+
+
+def to_json(circuit: cirq.Circuit) -> str:
+    """What `cirq.to_json` writes, with each distinct operation serialised once."""
+    written: dict[int, str] = {}
+
+    def text(operation: cirq.Operation) -> str:
+        if id(operation) not in written:
+            written[id(operation)] = cirq.to_json(operation, indent=None, separators=(",", ":"))
+        return written[id(operation)]
+
+    def wrap(kind: str, field: str, parts: Iterable[str]) -> str:
+        return f'{{"cirq_type":{json.dumps(kind)},"{field}":[{",".join(parts)}]}}\n'
+
+    return wrap("Circuit", "moments", (wrap("Moment", "operations", map(text, m)) for m in circuit))
+
+
+def _gate(name: str, value: float) -> cirq.Gate:
+    if name == "phase":
+        return cirq.ZPowGate(exponent=value / math.pi)
+    return _GATES[name] if name in _GATES else {"ry": cirq.ry, "rz": cirq.rz}[name](value)
+
+
+def _lowered_operation(op: Op) -> list[cirq.Operation]:
+    qubits = list(map(_qubit, op.wires))
+    if op.name == "free":
+        return []
+    if op.name not in ("and", "unand"):
+        operation = _gate(op.name, op.value).on(*qubits)
+        return [operation if op.value is None else operation.with_tags(ROTATION)]
+    flips = [cirq.X(qubit) for qubit, wanted in zip(qubits, op.value, strict=False) if not wanted]
+    toffoli = cirq.CCX(*qubits)
+    return [*flips, toffoli.with_tags(UNCOMPUTE) if op.name == "unand" else toffoli, *flips]
+
+
+def _wide_operation(gate: WideGate) -> list[cirq.Operation]:
+    controls, targets, flips = sorted(gate.controls, key=lambda c: c[1]), gate.targets, []
+    if not targets:  # a phase: one of its conditions serves as the target of a Z
+        wire, wanted = controls.pop()
+        targets, flips = (wire,), [cirq.X(_qubit(wire))] * (1 - wanted)
+    operation = _gate(gate.name, gate.value).on(*map(_qubit, targets))
+    if controls:
+        wires, values = zip(*controls, strict=True)
+        operation = operation.controlled_by(*map(_qubit, wires), control_values=values)
+    return [*flips, operation, *flips]

@@ -1,0 +1,51 @@
+"""The cost hierarchy in the QREF format, which Bartiq compiles."""
+
+from collections import Counter
+from typing import Any
+
+from ..costs.logical import Gates, gate_counts, oracle_name, qubit_count, shares
+from ..primitives.scripted import Scripted
+
+
+def to_qref(bloq: Scripted, t_per_rotation: int) -> dict[str, Any]:
+    """Only leaves hold gates, so every total is Bartiq's own sum."""
+    program = _routine(bloq, t_per_rotation)
+    program.setdefault("resources", []).append(
+        {"name": "qubits", "type": "other", "value": qubit_count(bloq)}
+    )
+    return {"version": "v1", "program": program}
+
+
+def _routine(bloq: Scripted, t_per_rotation: int) -> dict[str, Any]:
+    name = type(bloq.base).__name__
+    if oracle_name(bloq) in ("A", "b") or shares(bloq).keys() <= {oracle_name(bloq), "other"}:
+        return _leaf(name, Gates.of(gate_counts(bloq)), oracle_name(bloq), t_per_rotation)
+    own, calls = gate_counts(bloq) * 0, Counter[Scripted]()
+    for callee, count in bloq.callees.items():
+        if isinstance(callee, Scripted):
+            # An adjoint costs the same, and listing it apart would double the tree at each level.
+            calls[callee.adjoint() if callee.adjoint() in calls else callee] += count
+        else:
+            own += gate_counts(callee) * count
+    children = [_leaf("gates", Gates.of(own), None, t_per_rotation)]
+    for index, (callee, count) in enumerate(calls.items()):
+        child = _routine(callee, t_per_rotation)
+        repetition = {"count": count, "sequence": {"type": "constant"}}
+        children.append(
+            {"name": f"{child['name']}_{index}", "repetition": repetition, "children": [child]}
+        )
+    return {"name": name, "children": children}
+
+
+def _leaf(name: str, gates: Gates, oracle: str | None, t_per_rotation: int) -> dict[str, Any]:
+    values = {
+        "toffoli": gates.toffoli,
+        "rotations": gates.rotations,
+        "t_count": gates.t_count(t_per_rotation),
+        "queries_a": int(oracle == "A"),
+        "queries_b": int(oracle == "b"),
+    }
+    return {
+        "name": name,
+        "resources": [{"name": k, "type": "additive", "value": v} for k, v in values.items()],
+    }

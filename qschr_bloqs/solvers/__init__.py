@@ -1,0 +1,1 @@
+"""One module for each method: its plan, its bloq and its response."""

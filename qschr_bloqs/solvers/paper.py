@@ -1,0 +1,187 @@
+"""The method of Yang, Yu and Zhang (arXiv:2508.13510)."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..block_encodings.choices import Oracles
+from ..block_encodings.dilation import Dilation
+from ..errors import InputError, require_number, require_whole
+from ..oracles.amplification import Attempt
+from ..oracles.diagonals import Momentum
+from ..oracles.integral import Select, TimeIntegral
+from ..oracles.preconditioner import PreconditionedDilation, Preconditioner
+from ..oracles.schrodingerization import KernelState, Schrodingerization
+from ..oracles.tensor import Tensor
+from ..planning import gaussian
+from ..planning.amplification import fixed_point_rounds
+from ..planning.bessel import series_degrees, series_tails
+from ..planning.calculator import Numbers
+from ..planning.grid import Grid, select_times
+from ..planning.kernels import GAUSSIAN, sample_kernel, sampling_cost
+from ..planning.preconditioning import kappa_for_s
+from ..planning.sampled_kernel import mirror
+from ..primitives.sizes import index_bits
+from . import paper_recipe as recipe
+from .plan import InversionPlan, Inverter, Request, make_schedule
+
+FIXED_POINT_SUCCESS = 0.92
+_KERNEL_SHARE, _WRAP_SHARE = 0.81, 0.03  # of a kernel that is planned numerically
+_NO_CUT_OFF = 38  # beyond this the Gaussian is zero in double precision
+
+OVERRIDES: dict[str, Callable[[str, Any], Any]] = {
+    "time": lambda name, value: require_number(name, value, 0, 1e40, strict=True),
+    "cutoff": lambda name, value: min(
+        value if value == math.inf else require_number(name, value, 0), _NO_CUT_OFF
+    ),
+    "radius": lambda name, value: require_number(name, value, 0, 1e40, strict=True),
+    "mu_max": lambda name, value: require_number(name, value, 1, 1e5),
+    "momentum_bits": lambda name, value: require_whole(name, value, 2, 200),
+    "time_steps": lambda name, value: require_whole(name, value, 1, 1e50),
+    "nodes": lambda name, value: require_whole(name, value, 1, 64),
+    "degrees": lambda name, value: [
+        require_whole(name, d, 0, 1e50) for d in np.ravel(value).tolist()
+    ],
+    "s": lambda name, value: require_number(name, value, 1e-40, 1),
+    "rounds": lambda name, value: require_whole(name, value, 0, 1e50),
+}
+
+
+def attempt_bloq(
+    oracles: Oracles,
+    s: Any,
+    kernel: KernelState,
+    step: Any,
+    step_bits: Any,
+    nodes: Any,
+    degrees: Any,
+) -> Attempt:
+    """One application. `step` is mu_max tau, and `s` is None without the preconditioner."""
+    matrix, prepare = oracles.encoding, oracles.prepare
+    if s is not None:
+        matrix = PreconditionedDilation(matrix, Preconditioner(prepare, s))
+    elif not matrix.self_inverse:
+        matrix = Dilation(matrix)
+    select = Select(Tensor([Momentum(kernel.bits), matrix]), step, step_bits, nodes, degrees)
+    return Attempt(
+        Schrodingerization(kernel, TimeIntegral(select)),
+        prepare=prepare if s is None else None,
+        restore=None if s is None else prepare,
+        block=None if matrix is oracles.encoding else "out",
+    )
+
+
+@attrs.frozen(eq=False)
+class PaperInverter(Inverter):
+    grid: Grid
+    degrees: list[int]
+    errors: dict[str, float]
+    labels: dict[str, Any]
+    mirrored: bool  # a one-sided kernel must face the other way for a negative definite A
+
+    @property
+    def gain(self) -> float:
+        return 1 / (self.grid.time * self.grid.norm)
+
+    def parameters(self) -> dict[str, Any]:
+        return self.labels | self.grid.parameters() | {"degrees": self.degrees}
+
+    def response(self, values: np.ndarray) -> np.ndarray:
+        return self.grid.response(values)
+
+    def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
+        grid = self.grid
+        samples = mirror(grid.samples) if self.mirrored else grid.samples
+        kernel = KernelState(grid.momentum_bits, index_bits(len(samples)), samples=samples)
+        step = grid.mu_max * grid.step
+        return attempt_bloq(oracles, s, kernel, step, grid.step_bits, grid.nodes, self.degrees)
+
+
+def plan(request: Request) -> InversionPlan:
+    target, kernel, error = request.target, request.kernel or GAUSSIAN, request.target.error
+    calc = Numbers(_resolve(request))
+    if kernel is GAUSSIAN:
+        shape = recipe.gaussian_shape(calc, error)
+    else:
+        allowed = _KERNEL_SHARE * error
+        sampled = min(sample_kernel(kernel, allowed), key=lambda s: sampling_cost(s, allowed))
+        shape = recipe.KernelShape(sampled.reach(allowed), math.pi, sampled.norm)
+    kappa, s, time, amplitude = recipe.scales(
+        calc, shape, target.kappa, target.xi_high, request.preconditioned, target.xi_known
+    )
+    least_amplitude = amplitude * target.xi_low / target.xi_high
+    nodes, step_bits, tail = recipe.steps(calc, shape, time, least_amplitude, error)
+    labels: dict[str, Any] = {"kernel": kernel.name}
+    if kernel is GAUSSIAN:
+        labels["cutoff"], kernel_bits, bits = recipe.gaussian_grid(calc, shape, time, error)
+        samples = gaussian.samples(math.pi / shape.mu_max, labels["cutoff"], min(kernel_bits, bits))
+    else:
+        samples = sampled.samples
+        bits = calc.define("momentum_bits", sampled.momentum_bits(time, _WRAP_SHARE * error))
+    if len(samples) > 2**bits or not samples.any():
+        raise InputError("These parameters leave the kernel no room on the grid.")
+    grid = Grid(samples, math.pi / shape.mu_max, bits, time, step_bits, nodes)
+    times = select_times(grid.mu_max * grid.step, step_bits, nodes)
+    degrees = calc.define("degrees", series_degrees(times, tail))
+    if len(degrees) != len(times):
+        raise InputError(
+            f"degrees needs {len(times)} values: one for each bit of the step, then each node."
+        )
+    per_xi = 1 / (s * time * grid.norm)
+    evolution = sum(math.sqrt(3 * t) for t in series_tails(times, degrees)) ** 2
+    errors = gaussian.errors(grid, kappa) if kernel is GAUSSIAN else sampled.errors(grid, kappa)
+    errors |= {
+        "quadrature": grid.quadrature_error(),
+        "evolution": evolution / (per_xi * target.xi_low),
+    }
+    eta = sum(errors.values())
+    if not eta < 1:
+        worst = max(errors, key=errors.__getitem__)
+        raise InputError(
+            f"With these parameters the error bound is {eta:.3g}, so nothing is guaranteed. "
+            f"The largest term is: {worst}."
+        )
+    if target.xi_known:
+        rounds = recipe.exact_rounds(calc, amplitude)
+    else:
+        rounds = calc.define(
+            "rounds", fixed_point_rounds(per_xi * target.xi_low * (1 - eta), FIXED_POINT_SUCCESS)
+        )
+    inverter = PaperInverter(
+        grid, degrees, errors, labels, kernel.definite_only and request.sign < 0
+    )
+    schedule = make_schedule(target, rounds, per_xi, eta)
+    return InversionPlan(
+        target, inverter, kappa, min(s, 1) if request.preconditioned else None, schedule
+    )
+
+
+def _resolve(request: Request) -> Mapping[str, Any]:
+    """The user's overrides, checked and put in the recipe's terms."""
+    given = {name: OVERRIDES[name](name, value) for name, value in request.overrides.items()}
+    target = request.target
+    if (request.kernel or GAUSSIAN) is not GAUSSIAN and given.keys() & {
+        "cutoff",
+        "radius",
+        "mu_max",
+    }:
+        raise InputError("cutoff, radius and mu_max can be set for the gaussian kernel only.")
+    if "time_steps" in given:
+        given["step_bits"] = index_bits(given["time_steps"])
+    if "s" in given:
+        given["inverted_kappa"] = kappa_for_s(target.kappa, target.xi_high, given["s"])
+    if "radius" in given:
+        if {"mu_max", "momentum_bits"} <= given.keys():
+            raise InputError(
+                "Set at most two of radius, mu_max and momentum_bits: they fix the third."
+            )
+        least_mu = recipe.gaussian_shape(Numbers(given), target.error).mu_max
+        points = max(math.ceil(2 * given["radius"] * least_mu / math.pi), 4)
+        bits = given.setdefault("momentum_bits", index_bits(points))
+        given["mu_max"] = OVERRIDES["mu_max"](
+            "mu_max = π 2^(n_p - 1) / R", math.pi * 2 ** (bits - 1) / given["radius"]
+        )
+    return given

@@ -1,0 +1,88 @@
+"""The parameters of the paper's method, in closed form.
+
+The planner runs these lines on numbers and the formulas run them on symbols, so the two agree.
+Each line meets one source's share of the error; the bounds are evaluated afterwards.
+"""
+
+from typing import Any, NamedTuple
+
+from ..planning import gaussian
+from ..planning.calculator import Numbers
+from ..planning.grid import longest_turn
+from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
+
+# In hundredths of the error. T and mu_max set the number of queries, so they get the most.
+TRUNCATION, MOMENTUM_GRID, CUT_OFF, QUADRATURE, EVOLUTION = 54, 28, 2, 5, 2
+
+
+class KernelShape(NamedTuple):
+    reach: Any  # T over kappa
+    mu_max: Any
+    norm: Any  # |psi|
+
+
+class Scales(NamedTuple):
+    kappa: Any  # of the matrix inverted
+    s: Any
+    time: Any
+    amplitude: Any  # of one application, at the xi given
+
+
+class Steps(NamedTuple):
+    nodes: Any
+    step_bits: Any
+    tail: Any  # allowed tail of each evolution's series
+
+
+def gaussian_shape(calc: Numbers, error: Any) -> KernelShape:
+    reach = calc.define("reach", calc.sqrt(2 * calc.log(100 / (TRUNCATION * error))))
+    mu_max = calc.define("mu_max", calc.sqrt(2 * calc.log(200 / (MOMENTUM_GRID * error))))
+    norm = calc.define("kernel_norm", calc.sqrt(mu_max / (2 * calc.sqrt(calc.pi))))
+    return KernelShape(reach, mu_max, norm)
+
+
+def scales(
+    calc: Numbers, shape: KernelShape, kappa: Any, xi: Any, preconditioned: bool, exact: bool = True
+) -> Scales:
+    s: Any = 1
+    if preconditioned:
+        # The cost is least where the new xi is the new kappa over sqrt 2. With xi known, move that
+        # ratio to where a whole number of rounds lands on success 1.
+        ratio, loss = 1 / calc.sqrt(2), shape.reach * shape.norm
+        if exact:
+            turns = calc.pi / (4 * calc.asin(ratio / loss))
+            aim = calc.define("aimed_rounds", calc.floor(turns + calc.fraction(1, 8)))
+            ratio = calc.define("ratio", loss * calc.sin(calc.pi / (4 * aim + 2)))
+        inverted = calc.define("inverted_kappa", kappa_for_ratio(calc, kappa, xi, ratio))
+        s, kappa = calc.define("s", s_for_kappa(calc, kappa, xi, inverted)), inverted
+    time = calc.define("time", shape.reach * kappa)
+    return Scales(kappa, s, time, calc.define("amplitude", xi / (s * time * shape.norm)))
+
+
+def exact_rounds(calc: Numbers, amplitude: Any) -> Any:
+    # The thousandth keeps rounding from adding a round to a plan that lands exactly.
+    return calc.define(
+        "rounds", calc.ceil(calc.pi / (4 * calc.asin(amplitude)) - calc.fraction(501, 1000))
+    )
+
+
+def gaussian_grid(calc: Numbers, shape: KernelShape, time: Any, error: Any) -> tuple[Any, Any, Any]:
+    """R0, log2 of the number of samples, and n_p. Rounding N_p up widens R at a fixed mu_max."""
+    cutoff = calc.define("cutoff", calc.sqrt(2 * calc.log(100 / (CUT_OFF * error))))
+    support, density = cutoff + gaussian.RAMP, shape.mu_max / calc.pi
+    kernel_bits = calc.define("kernel_bits", calc.ceil(calc.log2(2 * support * density)))
+    unwrapped = calc.ceil(calc.log2((time + support) * density))
+    return cutoff, kernel_bits, calc.define("momentum_bits", calc.max(kernel_bits, unwrapped))
+
+
+def steps(calc: Numbers, shape: KernelShape, time: Any, amplitude: Any, error: Any) -> Steps:
+    """Rounding N_t up shortens the step at a fixed T."""
+    nodes = calc.define("nodes", calc.ceil(1 + calc.log(1 / error) / 9))
+    allowed = QUADRATURE * error / 100
+    turn = calc.define("turn", longest_turn(calc, nodes, shape.norm, shape.mu_max, allowed))
+    step_bits = calc.define(
+        "step_bits", calc.max(1, calc.ceil(calc.log2(shape.mu_max * time / turn)))
+    )
+    # The evolutions share a signal qubit, so their errors add as square roots.
+    tail = calc.define("tail", EVOLUTION * error * amplitude / (300 * (step_bits + nodes) ** 2))
+    return Steps(nodes, step_bits, tail)

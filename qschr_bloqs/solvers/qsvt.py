@@ -1,0 +1,65 @@
+"""A baseline: inversion by one odd polynomial. It gets the same search as the tuned method."""
+
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..block_encodings.choices import Oracles
+from ..oracles.amplification import Attempt
+from ..oracles.preconditioner import Preconditioned, Preconditioner
+from ..oracles.qsvt import SingularValueTransform
+from ..planning.budget import SOLVER_SHARE
+from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
+from .plan import InversionPlan, Inverter, Request
+from .search import COARSE_ERRORS, Design, cheapest_plan, price_of
+
+
+def attempt_bloq(oracles: Oracles, s: Any, polynomial: Polynomial) -> Attempt:
+    matrix = oracles.encoding
+    if s is not None:
+        matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
+    transform = SingularValueTransform(matrix, polynomial, of_adjoint=True)
+    return Attempt(transform, prepare=oracles.prepare if s is None else None)
+
+
+@attrs.frozen
+class PolynomialInverter(Inverter):
+    polynomial: Reciprocal
+
+    @property
+    def gain(self) -> float:
+        return self.polynomial.scale
+
+    @property
+    def errors(self) -> dict[str, float]:
+        return {"polynomial": self.polynomial.filter.ripple}
+
+    def parameters(self) -> dict[str, Any]:
+        return {"degrees": [self.polynomial.degree]}
+
+    def response(self, values: np.ndarray) -> np.ndarray:
+        return self.polynomial(values) / self.gain
+
+    def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
+        return attempt_bloq(oracles, s, self.polynomial)
+
+
+def plan(request: Request) -> InversionPlan:
+    s = 0.5 if request.preconditioned else None
+    price = price_of(request, partial(attempt_bloq, request.oracles, s), odd=True)
+    kappa = request.target.kappa * (1.4 if request.preconditioned else 1)
+
+    def design(eta: float) -> Design:
+        return Design(
+            eta,
+            Reciprocal.within(eta, kappa).scale * kappa,
+            lambda kappas: filter_degree(kappas, eta) - 1,
+            price,
+            lambda inverted, _: PolynomialInverter(Reciprocal.within(eta, inverted)),
+        )
+
+    allowed = SOLVER_SHARE * request.target.error
+    direct = [design(allowed / tighter) for tighter in (1, 2, 4)]  # less ripple can raise success
+    return cheapest_plan(request, direct, [design(eta) for eta in COARSE_ERRORS if eta > allowed])

@@ -1,0 +1,155 @@
+"""Schrödingerization with one sequence for all times, the sine only, and a coarse solve.
+
+None of these steps is in the paper. The kernel, the grid in p and the integral over time are.
+"""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from ..block_encodings.choices import Oracles
+from ..errors import InputError
+from ..oracles.amplification import Attempt
+from ..oracles.diagonals import Momentum
+from ..oracles.integral import SineAverage
+from ..oracles.preconditioner import Preconditioned, Preconditioner
+from ..oracles.schrodingerization import KernelState, Schrodingerization
+from ..oracles.tensor import Tensor
+from ..planning.bessel import series_degrees, series_tails
+from ..planning.budget import SOLVER_SHARE
+from ..planning.grid import Grid
+from ..planning.kernels import KERNELS, best_sampling, sample_kernel
+from ..planning.polynomials import HEADROOM, Polynomial, Sine
+from ..planning.sampled_kernel import SampledKernel
+from ..primitives.sizes import index_bits
+from .plan import InversionPlan, Inverter, Request
+from .search import COARSE_ERRORS, Design, Price, cheapest_plan, price_of
+
+
+class _Split(NamedTuple):
+    """The solve's error, by source."""
+
+    kernel: float
+    wrap: float
+    quadrature: float
+    sine: float
+
+
+# The first shortens the sequence. The second narrows the registers, which pays when kappa is small.
+_SHARES = (_Split(0.93, 0.02, 0.04, 0.01), _Split(0.6, 0.15, 0.22, 0.03))
+_SMALL_KAPPA = 100
+_COARSE_KERNEL_BITS = {True: (2, 4), False: (4, 5, 7)}  # by whether kappa is small
+_FINEST_DIRECT = 1e-6  # below this error, the filter always wins
+
+
+def attempt_bloq(
+    oracles: Oracles, s: Any, kernel: KernelState, step_bits: Any, sine: Polynomial
+) -> Attempt:
+    matrix = oracles.encoding
+    if s is not None:
+        matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
+    average = SineAverage(Tensor([Momentum(kernel.bits), matrix]), step_bits, sine)
+    return Attempt(
+        Schrodingerization(kernel, average), prepare=oracles.prepare if s is None else None
+    )
+
+
+@attrs.frozen(eq=False)
+class TunedInverter(Inverter):
+    grid: Grid
+    sine: Sine
+    errors: dict[str, float]
+    kernel_name: str
+
+    @property
+    def gain(self) -> float:
+        return self.sine.scale / (self.grid.time * self.grid.norm)
+
+    def parameters(self) -> dict[str, Any]:
+        return (
+            {"kernel": self.kernel_name} | self.grid.parameters() | {"degrees": [self.sine.degree]}
+        )
+
+    def response(self, values: np.ndarray) -> np.ndarray:
+        return self.grid.response(values)
+
+    def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
+        grid = self.grid
+        kernel = KernelState(
+            grid.momentum_bits, index_bits(len(grid.samples)), samples=grid.samples
+        )
+        return attempt_bloq(oracles, s, kernel, grid.step_bits, self.sine)
+
+
+def plan(request: Request) -> InversionPlan:
+    kernel = request.kernel or KERNELS["kaiser"]
+    if kernel.definite_only:
+        raise InputError(
+            f"The tuned method keeps only the sine, so it needs an odd kernel, and {kernel.name!r} "
+            "is not. Use --method paper."
+        )
+    prices: dict[tuple[int, _Split], Price] = {}
+
+    def design(sampled: SampledKernel, eta: float, shares: _Split) -> Design:
+        split = _Split(*(share * eta for share in shares))
+        if (key := (len(sampled.samples), shares)) not in prices:
+            prices[key] = _price(request, _grid(sampled, split, request.target.kappa))
+        reach = sampled.reach(split.kernel)
+        gain = (1 - HEADROOM) / (reach * sampled.norm)
+        degree = partial(_rough_degree, math.pi * reach, split.sine / 4)
+        return Design(eta, gain, degree, prices[key], partial(_build, sampled, split, kernel.name))
+
+    allowed, small = SOLVER_SHARE * request.target.error, request.target.kappa < _SMALL_KAPPA
+    direct, coarse = [], []
+    for shares in _SHARES[: 1 + small]:
+        coarse += [
+            design(sampled, eta, shares)
+            for eta in reversed(COARSE_ERRORS)
+            for bits in _COARSE_KERNEL_BITS[small]
+            if eta > allowed and (sampled := best_sampling(kernel, bits, shares.kernel * eta))
+        ]
+        if allowed > _FINEST_DIRECT or not coarse:
+            direct += [
+                design(s, allowed, shares) for s in sample_kernel(kernel, shares.kernel * allowed)
+            ]
+    return cheapest_plan(request, direct, coarse)
+
+
+def _rough_degree(per_kappa: float, tail: float, kappas: np.ndarray) -> np.ndarray:
+    return per_kappa * kappas + np.cbrt(per_kappa * kappas * math.log(tail) ** 2)
+
+
+def _price(request: Request, grid: Grid) -> Price:
+    kernel = KernelState(grid.momentum_bits, index_bits(len(grid.samples)))
+    s = 0.5 if request.preconditioned else None
+    return price_of(
+        request, partial(attempt_bloq, request.oracles, s, kernel, grid.step_bits), odd=True
+    )
+
+
+def _grid(sampled: SampledKernel, split: _Split, kappa: float) -> Grid:
+    time = sampled.reach(split.kernel) * kappa
+    bits = sampled.momentum_bits(time, split.wrap)
+    grid = Grid(sampled.samples, 1.0, bits, time, max(int(time).bit_length(), 1), 1)
+    while grid.quadrature_error() > split.quadrature:
+        grid = attrs.evolve(grid, step_bits=grid.step_bits + 1)
+    return grid
+
+
+def _build(
+    sampled: SampledKernel, split: _Split, name: str, kappa: float, xi_low: float
+) -> TunedInverter:
+    grid = _grid(sampled, split, kappa)
+    time, amplitude = grid.mu_max * grid.time, xi_low / (grid.time * grid.norm)
+    (degree,) = series_degrees([time], split.sine * amplitude)
+    (tail,) = series_tails([time], [degree])
+    # The sine has no even orders, so an even cut is the odd one below it.
+    sine = Sine(max(degree - 1, 0) | 1, time, (1 - HEADROOM) / (1 + tail))
+    errors = sampled.errors(grid, kappa) | {
+        "quadrature": grid.quadrature_error(),
+        "evolution": tail / amplitude,
+    }
+    return TunedInverter(grid, sine, errors, name)
