@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from ..block_encodings.base import Encoding
+from ..errors import InputError
 from ..planning.grid import gauss_rule, select_times
 from ..planning.polynomials import Polynomial
 from ..primitives.gates import Script
@@ -77,6 +78,10 @@ class Select(Scripted):
     step_bits: Size
     nodes: Size
     degrees: Any = attrs.field(converter=lambda d: tuple(d) if isinstance(d, list) else d)
+
+    def __attrs_post_init__(self) -> None:
+        if self.nodes == 1 and not isinstance(self.degrees, tuple):
+            raise InputError("With one node, whose evolution has no switch, list the degrees.")
 
     @property
     def registers(self) -> dict[str, Size]:

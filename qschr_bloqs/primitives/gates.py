@@ -62,8 +62,8 @@ class Script(Recorder):
         if self.control is None:
             self.record(_H, wire)
             return
-        with self.frame() as undo:  # H is Z turned about Y by an eighth of a circle
-            for gate in (_S, _H, _T, _H):
+        with self.frame() as undo:  # H is X turned by an eighth of a circle
+            for gate in (_S, _H, _T):
                 self.record(gate, wire)
         self.x(wire)
         undo()

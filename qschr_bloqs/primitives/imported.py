@@ -170,12 +170,20 @@ def _count_declared(s: Script, bloq: Bloq) -> None:
             f"{bloq} has no decomposition into gates, so it can be costed but not simulated "
             "or exported."
         )
-    if not get_bloq_callee_counts(bloq) and bloq.my_static_costs(QECGatesCost()) is NotImplemented:
+    callees = get_bloq_callee_counts(bloq)
+    if not callees and bloq.my_static_costs(QECGatesCost()) is NotImplemented:
         raise InputError(
             f"{bloq} has no decomposition and declares no cost, so it cannot be costed."
         )
+    scratch = positive_part(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())
+    if callees and all(callee.signature.thru_registers_only for callee, _ in callees):
+        s.free(s.allocate(scratch), scratch)
+        for callee, count in callees:
+            for _ in s.loop(count):
+                s.add(Imported(callee), UNKNOWN)
+        return
     gates = get_cost_value(bloq, QECGatesCost())
-    with s.scratch(positive_part(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())):
+    with s.scratch(scratch):  # under a control, each kind of gate is charged as its dearest
         for _ in s.loop(gates.t):
             s.t(UNKNOWN)
         for _ in s.loop(gates.toffoli + gates.cswap + gates.and_bloq):

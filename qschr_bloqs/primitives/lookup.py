@@ -59,13 +59,16 @@ class Lookup(Scripted):
         for row in each_address(s, high, self.address_bits - self.swap_bits, blocks):
             for column in s.loop(block):
                 s.xor_constant(table[row * block + column], word[column], width)
-        # Swapping zeros changes nothing, so the control stops here.
-        s.take_control()
+        control = s.take_control()
+        with s.frame() as undo:
+            if control is not None:
+                low = [s.conjoin(control, low[bit]) for bit in s.loop(self.swap_bits)]
         swaps = s.data(lambda: _swap_network(low))
         for index in s.loop(block - 1):
             with s.under(swaps[index][0]):
                 for bit in s.loop(width):
                     s.swap(word[swaps[index][1]][bit], word[swaps[index][2]][bit])
+        undo()
 
 
 def _swap_network(address: Wires) -> list[tuple[int, int, int]]:

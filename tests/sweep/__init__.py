@@ -1,0 +1,1 @@
+"""The examples and the checks of the sweep over all bloqs."""

@@ -1,0 +1,87 @@
+"""Seeded data, and matrices written from their definitions in plain NumPy."""
+
+from functools import reduce
+
+import numpy as np
+import scipy.linalg
+
+PAULIS = {"I": np.eye(2), "X": np.array([[0, 1], [1, 0]]), "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
+
+
+def noise(*shape, imaginary=False, seed=0):
+    rng = np.random.default_rng([seed, *shape])
+    return rng.normal(size=shape) + (1j * rng.normal(size=shape) if imaginary else 0)
+
+
+def hermitian(matrix):
+    return (matrix + matrix.conj().T) / 2
+
+
+def unit(vector):
+    return np.array(vector) / np.linalg.norm(vector)
+
+
+def contraction(matrix):
+    return matrix / np.linalg.norm(matrix, 2)
+
+
+def padded(matrix, size):
+    return np.pad(matrix, (0, size - len(matrix)))
+
+
+def pauli(word):
+    return reduce(np.kron, [PAULIS[letter] for letter in word])
+
+
+def shift(size, step, periodic=False):
+    return np.roll(np.eye(size), step, axis=0) if periodic else np.eye(size, k=-step)
+
+
+def dilated(matrix):
+    return np.block([[0 * matrix, matrix], [matrix.conj().T, 0 * matrix]])
+
+
+def momenta(bits):
+    return np.diag((np.arange(2**bits) - 2 ** (bits - 1)) / 2 ** (bits - 1))
+
+
+def fourier(bits):
+    size, radius = 2**bits, 3.0
+    p = -radius + 2 * radius * np.arange(size) / size
+    mu = np.pi * (np.arange(size) - size / 2) / radius
+    return np.exp(1j * np.outer(p + radius, mu)) / np.sqrt(size)
+
+
+def gauss(nodes):
+    points, weights = scipy.special.roots_legendre(nodes)
+    return (points + 1) / 2, weights / 2
+
+
+def mean_evolution(matrix, step, steps, nodes):
+    return sum(
+        weight / steps * scipy.linalg.expm(1j * step * (m + x) * matrix)
+        for m in range(steps)
+        for x, weight in zip(*gauss(nodes), strict=True)
+    )
+
+
+def on_singular_values(function, matrix, odd=True):
+    left, values, right = np.linalg.svd(matrix)
+    return (left if odd else right.conj().T) @ np.diag(function(values)) @ right
+
+
+def chebyshev_filter(x, degree, kappa):
+    series = [0] * (degree // 2) + [1]
+    at = np.polynomial.chebyshev.chebval
+    return at((kappa**2 + 1 - 2 * kappa**2 * x**2) / (kappa**2 - 1), series) / at((kappa**2 + 1) / (kappa**2 - 1), series)
+
+
+def amplified(good, phases):
+    """What rounds of two phases leave of the unnormalised good part of a state."""
+    length = np.linalg.norm(good)
+    start = np.array([length, np.sqrt(1 - length**2)])
+    now = start.astype(complex)
+    for on_good, on_start in phases:
+        now[0] *= np.exp(1j * on_good)
+        now += (np.exp(1j * on_start) - 1) * start * (start @ now)
+    return now[0] * good / length
