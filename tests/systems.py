@@ -30,10 +30,14 @@ def awkward_systems():
         "identity": np.eye(3),
         "huge": 1e12 * general,
         "tiny": 1e-12 * general,
-        "sparse": np.diag(rng.uniform(1, 3, 21)) + rng.normal(size=(21, 21)) * (rng.random((21, 21)) < 0.06),
+        "sparse": np.diag(rng.uniform(1, 3, 21))
+        + rng.normal(size=(21, 21)) * (rng.random((21, 21)) < 0.06),
     }
     systems = {
-        name: (matrix, rng.normal(size=len(matrix)) + 1j * ("complex" in name) * rng.normal(size=len(matrix)))
+        name: (
+            matrix,
+            rng.normal(size=len(matrix)) + 1j * ("complex" in name) * rng.normal(size=len(matrix)),
+        )
         for name, matrix in matrices.items()
     }
     return systems | {"b on top": (general, left[:, 0]), "b at the bottom": (general, left[:, -1])}

@@ -23,7 +23,9 @@ def check_gates(matrix, rhs, backend="qsim", error=0.1, **options):
     budget = result.plan.error_budget
     allowed = budget.get("evolution", 1e-3) + budget["entries of A"] + budget["entries of b"] + 1e-5
     assert np.linalg.norm(result.state - spectral.state) <= allowed
-    assert result.success_probability == pytest.approx(spectral.success_probability, abs=2 * allowed)
+    assert result.success_probability == pytest.approx(
+        spectral.success_probability, abs=2 * allowed
+    )
     return result
 
 
@@ -45,7 +47,15 @@ def test_other_methods_solve_a_non_hermitian_system(method):
 
 @pytest.mark.parametrize("method", METHODS[:3])
 def test_a_preconditioner_that_really_damps(method):
-    result = check_gates([[2, 1j], [-1j, 2]], [1, -0.8j], error=0.2, method=method, precondition="on", encoding="dense")
+    result = check_gates(
+        [[2, 1j], [-1j, 2]],
+        [1, -0.8j],
+        error=0.2,
+        method=method,
+        precondition="on",
+        encoding="dense",
+        max_qubits=45,
+    )
     assert result.plan.s < 0.7
 
 
@@ -57,17 +67,29 @@ def test_exponential_kernel_faces_the_right_way(sign):
 @pytest.mark.parametrize("method", ["paper", "qsvt", "kernel-reflection"])
 def test_fixed_point_amplification(method):
     matrix = [[3, -1], [-1, 3]] if method == "paper" else [[1, 0.3], [0, 0.05]]
-    result = check_gates(matrix, [1, 0.1], error=0.2, method=method, xi_factor=5, precondition="off")
+    result = check_gates(
+        matrix,
+        [1, 0.1],
+        error=0.2,
+        method=method,
+        xi_factor=5,
+        precondition="off",
+        encoding="dense",
+    )
     assert result.plan.amplification == "fixed-point"
 
 
 def test_a_coarse_solve_and_its_filter():
-    result = check_gates(noise(3, 3, imaginary=True), [1, 2j, -1], "cirq", 1e-8, method="qsvt", encoding="dense")
+    result = check_gates(
+        noise(3, 3, imaginary=True), [1, 2j, -1], "cirq", 1e-8, method="qsvt", encoding="dense"
+    )
     assert result.plan.filter_degree > 0 and result.error < 1e-8
 
 
 def test_the_tuned_methods_filter():
-    assert check_gates([[1, 0], [0, -0.7]], [1, 1], error=1e-3, method="tuned", encoding="dense").plan.filter_degree
+    assert check_gates(
+        [[1, 0], [0, -0.7]], [1, 1], error=1e-3, method="tuned", encoding="dense"
+    ).plan.filter_degree
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -88,18 +110,29 @@ def grid_laplacian(rows, columns):
     [
         ("stencil", grid_laplacian(3, 3), noise(9)),
         ("stencil", grid_laplacian(2, 5), np.ones(10)),
-        ("stencil", 3 * np.eye(20) + np.roll(np.eye(20), 1, axis=0), np.eye(20)[3] - np.eye(20)[17]),
+        (
+            "stencil",
+            3 * np.eye(20) + np.roll(np.eye(20), 1, axis=0),
+            np.eye(20)[3] - np.eye(20)[17],
+        ),
         ("sparse", np.diag([2.0, -2, 3]) + np.eye(3, k=2) * 1j, [1, 2, 3]),
         ("pauli", np.diag([2.0, -2, 3]) + np.eye(3, k=1), [1, 0, 1j]),
         ("banded", np.diag([2.0, -3, 3]), [1, 2, 3]),
     ],
 )
-def test_fully_lowered_solver_has_the_estimates_counts_and_gives_x_by_row(encoding, matrix, rhs, method):
+def test_fully_lowered_solver_has_the_estimates_counts_and_gives_x_by_row(
+    encoding, matrix, rhs, method
+):
     result = estimate(LinearSystem(matrix, rhs), error=0.2, method=method, encoding=encoding)
     circuit = to_cirq(result.bloq, lowered=True)
     counts = checks.counted(circuit)
-    assert [counts[key] for key in ("toffoli", "rotations", "qubits")] == [result.logical[key] for key in ("toffoli", "rotations", "qubits")]
-    assert result.logical.t_count == counts["t"] + 4 * counts["toffoli"] + result.plan.t_per_rotation * counts["rotations"]
+    assert [counts[key] for key in ("toffoli", "rotations", "qubits")] == [
+        result.logical[key] for key in ("toffoli", "rotations", "qubits")
+    ]
+    assert (
+        result.logical.t_count
+        == counts["t"] + 4 * counts["toffoli"] + result.plan.t_per_rotation * counts["rotations"]
+    )
     rows = [row << result.bloq.registers["flag"] for row in range(len(matrix))]
     state = simulator.submatrix(circuit, result.bloq.register_bits, rows, [0])[:, 0]
     assert np.linalg.norm(state) ** 2 >= result.plan.success_probability
@@ -116,7 +149,11 @@ def test_every_methods_lowered_circuit_has_its_counts(method):
 @pytest.mark.parametrize(
     ("system", "backend", "message"),
     [
-        ("poisson:dim=1,size=64", "cirq", r"too large for cirq: about [\d,]+ gates on at least \d+ qubits. Use --backend spectral"),
+        (
+            "poisson:dim=1,size=64",
+            "cirq",
+            r"too large for cirq: about [\d,]+ gates on at least \d+ qubits. Use --backend spectral",
+        ),
         ("poisson:dim=2,size=100", "spectral", "10,000 rows.*qschr estimate"),
         ("poisson:dim=1,size=4000", "spectral", "too large for the spectral backend"),
         ("poisson:dim=1,size=8", "willow", "at most 4 rows"),
@@ -141,5 +178,10 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
 
 def test_progress_is_reported_to_the_end():
     calls = []
-    simulate(LinearSystem(*HERMITIAN), error=0.25, backend="qsim", progress=lambda *args: calls.append(args))
+    simulate(
+        LinearSystem(*HERMITIAN),
+        error=0.25,
+        backend="qsim",
+        progress=lambda *args: calls.append(args),
+    )
     assert len(calls) > 2 and calls[-1][0] == calls[-1][1]

@@ -7,7 +7,12 @@ import scipy.special
 
 from qschr_bloqs import InputError
 from qschr_bloqs.planning import bessel, gaussian, kernels, phase_factors, polynomials
-from qschr_bloqs.planning.amplification import Exact, FixedPoint, fixed_point_rounds, success_through_filter
+from qschr_bloqs.planning.amplification import (
+    Exact,
+    FixedPoint,
+    fixed_point_rounds,
+    success_through_filter,
+)
 from qschr_bloqs.planning.calculator import Numbers
 from qschr_bloqs.planning.grid import Grid
 from qschr_bloqs.planning.preconditioning import kappa_for_s
@@ -36,7 +41,14 @@ def test_gaussian_bounds_hold_for_arbitrary_parameters():
     for _ in range(300):
         kappa, spacing, bits = rng.uniform(1, 6), rng.uniform(0.4, 1.3), int(rng.integers(3, 9))
         samples = gaussian.samples(spacing, rng.uniform(1, 6), min(bits, 6))
-        grid = Grid(samples, spacing, bits, kappa * rng.uniform(2, 7), int(rng.integers(3, 10)), int(rng.integers(1, 4)))
+        grid = Grid(
+            samples,
+            spacing,
+            bits,
+            kappa * rng.uniform(2, 7),
+            int(rng.integers(3, 10)),
+            int(rng.integers(1, 4)),
+        )
         bound = sum(gaussian.errors(grid, kappa).values()) + grid.quadrature_error()
         values = np.linspace(1 / kappa, 1, 40)
         tightest = max(tightest, np.abs(values * grid.response(values) - 1).max() / bound)
@@ -56,7 +68,9 @@ def test_sampled_kernels_keep_within_their_measured_bounds(name, error):
 
 
 def test_cut_off_is_one_inside_and_zero_two_units_out():
-    np.testing.assert_allclose(gaussian.cut_off(np.array([0, -3, 4, 5, -7]), 3), [1, 1, 0.5, 0, 0], atol=1e-12)
+    np.testing.assert_allclose(
+        gaussian.cut_off(np.array([0, -3, 4, 5, -7]), 3), [1, 1, 0.5, 0, 0], atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("time", [1e-6, 0.3, 3, 47.5, 2000.1, 9876])
@@ -77,17 +91,26 @@ def test_series_degree_stays_above_a_huge_time():
 def test_closed_form_is_above_the_sum_of_degrees():
     rng = np.random.default_rng(1)
     for _ in range(400):
-        halvings, short, tail = int(rng.integers(1, 45)), int(rng.integers(2, 9)), 10 ** -rng.uniform(4, 60)
+        halvings, short, tail = (
+            int(rng.integers(1, 45)),
+            int(rng.integers(2, 9)),
+            10 ** -rng.uniform(4, 60),
+        )
         step = 3 * 10 ** -rng.uniform(0, 1)
         times = [step * 2**bit for bit in range(halvings)] + [step] * short
-        assert sum(bessel.series_degrees(times, tail)) <= bessel.degree_sum_bound(Numbers(), step * 2**halvings, halvings, short, tail)
+        assert sum(bessel.series_degrees(times, tail)) <= bessel.degree_sum_bound(
+            Numbers(), step * 2**halvings, halvings, short, tail
+        )
 
 
 def multiplied_out(angles, w):
     column = np.array([1, 0j])
     for index, angle in enumerate(angles):
         column = column * [1, w if index else 1]
-        column = np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]) @ column
+        column = (
+            np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
+            @ column
+        )
     return column[1]
 
 
@@ -130,7 +153,10 @@ def test_filter_and_reciprocal_are_accurate_and_bounded(kappa, ripple):
     assert reciprocal.filter.unscaled(np.zeros(1))[0] == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize("schedule", [Exact(0, 0.9), Exact(1, 0.3), Exact(3, 0.3), FixedPoint(0, 0.2), FixedPoint(4, 0.2)])
+@pytest.mark.parametrize(
+    "schedule",
+    [Exact(0, 0.9), Exact(1, 0.3), Exact(3, 0.3), FixedPoint(0, 0.2), FixedPoint(4, 0.2)],
+)
 @pytest.mark.parametrize("amplitude", [0.1, 0.2, 0.3, 0.77])
 def test_success_in_closed_form_equals_the_product_of_rounds(schedule, amplitude):
     (good,) = ref.amplified(np.array([amplitude]), schedule.phases())
@@ -143,8 +169,13 @@ def test_exact_amplification_lands_on_one():
 
 def test_fixed_point_amplification_cannot_overshoot():
     schedule = FixedPoint(fixed_point_rounds(0.05, 0.9), 0.05)
-    successes = [abs(ref.amplified(np.array([a]), schedule.phases())[0]) ** 2 for a in np.linspace(0.05, 0.999, 200)]
-    assert min(successes) == pytest.approx(schedule.least_success(0.05, 1)) and min(successes) >= 0.9
+    successes = [
+        abs(ref.amplified(np.array([a]), schedule.phases())[0]) ** 2
+        for a in np.linspace(0.05, 0.999, 200)
+    ]
+    assert (
+        min(successes) == pytest.approx(schedule.least_success(0.05, 1)) and min(successes) >= 0.9
+    )
 
 
 def test_success_through_the_filter_is_a_close_lower_bound():

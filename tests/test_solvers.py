@@ -30,7 +30,9 @@ def queries_per_success(system, **options):
 def test_response_is_within_the_reported_bound(name, method):
     encoding = "sparse" if name in ("sparse", "complex") else "dense"
     for error, precondition in itertools.product((1e-1, 1e-4, 1e-10), ("on", "off")):
-        check_spectral(*SYSTEMS[name], error, method=method, precondition=precondition, encoding=encoding)
+        check_spectral(
+            *SYSTEMS[name], error, method=method, precondition=precondition, encoding=encoding
+        )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -49,7 +51,9 @@ def test_true_xi_may_lie_anywhere_in_the_range(method, precondition, off_by):
 @pytest.mark.parametrize("error", [0.99, 0.3, 0.25, 0.2, 0.03, 1e-7, 1e-13])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_black_box_plan_meets_its_error(method, error):
-    for kappa, share, factor, on in itertools.product((1, 1.5, 30, 1e15), (0, 1), (1, 4), (True, False)):
+    for kappa, share, factor, on in itertools.product(
+        (1, 1.5, 30, 1e15), (0, 1), (1, 4), (True, False)
+    ):
         system = LinearSystem.black_box(kappa=kappa, qubits=3, xi=kappa**share)
         plan = estimate(system, error=error, method=method, xi_factor=factor, precondition=on).plan
         assert plan.error_bound == pytest.approx(sum(plan.error_budget.values()))
@@ -71,7 +75,12 @@ def test_queries_grow_as_kappa_with_the_preconditioner_and_its_square_without(pr
 @pytest.mark.parametrize("hermitian", [True, False])
 @pytest.mark.parametrize(
     ("method", "error", "per_kappa"),
-    [("tuned", 1e-3, 22), ("tuned", 1e-10, 42), ("kernel-reflection", 1e-3, 9), ("kernel-reflection", 1e-10, 26)],
+    [
+        ("tuned", 1e-3, 22),
+        ("tuned", 1e-10, 42),
+        ("kernel-reflection", 1e-3, 9),
+        ("kernel-reflection", 1e-10, 26),
+    ],
 )
 def test_query_targets(method, error, per_kappa, hermitian):
     system = LinearSystem.black_box(kappa=1000, qubits=20, hermitian=hermitian)
@@ -88,20 +97,34 @@ def test_poisson_targets(method, target):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_black_box_is_costed_at_its_worst_xi(method):
     worst = queries_per_success(BOX, method=method)
-    assert all(queries_per_success(BOX, method=method, xi=xi) <= 1.005 * worst for xi in (3, 100, 600, 1000))
+    assert all(
+        queries_per_success(BOX, method=method, xi=xi) <= 1.005 * worst
+        for xi in (3, 100, 600, 1000)
+    )
 
 
 @pytest.mark.parametrize(("xi", "preconditioned"), [(1, True), (1000, False)])
 def test_auto_takes_the_cheaper_of_on_and_off(xi, preconditioned):
     costs = {mode: estimate(BOX, xi=xi, precondition=mode) for mode in ("auto", "on", "off")}
     assert costs["auto"].plan.preconditioned == preconditioned
-    assert costs["auto"].logical.t_per_success == min(costs[m].logical.t_per_success for m in ("on", "off"))
+    assert costs["auto"].logical.t_per_success == min(
+        costs[m].logical.t_per_success for m in ("on", "off")
+    )
 
 
 def test_overrides_reproduce_the_worked_example():
-    overrides = {"time": 12, "radius": 10, "momentum_bits": 5, "time_steps": 64, "nodes": 2, "cutoff": np.inf}
+    overrides = {
+        "time": 12,
+        "radius": 10,
+        "momentum_bits": 5,
+        "time_steps": 64,
+        "nodes": 2,
+        "cutoff": np.inf,
+    }
     values = np.array([0.25, 0.5, -0.5, 1])
-    result = simulate(LinearSystem(np.diag(values)), error=0.1, overrides=overrides, encoding="dense")
+    result = simulate(
+        LinearSystem(np.diag(values)), error=0.1, overrides=overrides, encoding="dense"
+    )
     assert result.plan.kernel_norm == pytest.approx(1.19078255, abs=1e-8)
     response = np.array([3.95555591, 1.99999777, -1.99999777, 0.99999745])
     np.testing.assert_allclose(result.state, response / np.linalg.norm(response), atol=1e-8)
@@ -110,11 +133,20 @@ def test_overrides_reproduce_the_worked_example():
 
 @pytest.mark.parametrize(
     "overrides",
-    [{"time": 3.0}, {"mu_max": 2.5}, {"cutoff": 1}, {"time_steps": 16, "nodes": 1}, {"rotation_precision": 1e-5}, {"entry_bits": 8}],
+    [
+        {"time": 3.0},
+        {"mu_max": 2.5},
+        {"cutoff": 1},
+        {"time_steps": 16, "nodes": 1},
+        {"rotation_precision": 1e-5},
+        {"entry_bits": 8},
+    ],
 )
 def test_a_poor_override_shows_in_the_bound_and_warns(overrides):
     with pytest.warns(UserWarning, match="error bound"):
-        result = simulate(LinearSystem(*HERMITIAN), error=1e-3, overrides=overrides, encoding="banded")
+        result = simulate(
+            LinearSystem(*HERMITIAN), error=1e-3, overrides=overrides, encoding="banded"
+        )
     assert distance(result.state, *HERMITIAN) <= result.plan.error_bound
     assert result.plan.error_bound > 1e-3
 
@@ -124,7 +156,9 @@ def test_s_rounds_and_degrees_can_be_set():
     assert (plan.preconditioned, plan.s, plan.rounds) == (True, 0.002, 9)
     longer = [degree + 5 for degree in plan.degrees]
     other = estimate(BOX, overrides={"s": 0.002, "degrees": longer}).plan
-    assert other.degrees == longer and other.error_budget["evolution"] < plan.error_budget["evolution"]
+    assert (
+        other.degrees == longer and other.error_budget["evolution"] < plan.error_budget["evolution"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -163,9 +197,14 @@ CUBIC = Kernel(lambda p: 2 * p**3 * np.exp(-(p**2)), name="cubic")
 
 @pytest.mark.parametrize("error", [0.1, 1e-9])
 @pytest.mark.parametrize("method", ["paper", "tuned"])
-@pytest.mark.parametrize("kernel", ["gaussian", "kaiser", CUBIC, Kernel(lambda p: np.tanh(p / 50) / np.cosh(p / 50) / 50)])
+@pytest.mark.parametrize(
+    "kernel",
+    ["gaussian", "kaiser", CUBIC, Kernel(lambda p: np.tanh(p / 50) / np.cosh(p / 50) / 50)],
+)
 def test_kernels_are_within_their_bounds(kernel, method, error):
-    result = check_spectral(*SYSTEMS["indefinite"], error, kernel=kernel, method=method, encoding="dense")
+    result = check_spectral(
+        *SYSTEMS["indefinite"], error, kernel=kernel, method=method, encoding="dense"
+    )
     assert result.plan.kernel == getattr(kernel, "name", kernel)
 
 
@@ -209,7 +248,7 @@ def test_a_kernel_that_breaks_the_theorems_condition_is_refused(profile, message
 
 def test_a_kernel_that_decays_too_slowly_is_refused():
     with pytest.raises(InputError, match="decays too slowly"):
-        estimate(BOX, error=1e-8, kernel=Kernel(lambda p: 2 * p / (1 + p**2) ** 2))
+        estimate(BOX, error=1e-12, kernel=Kernel(lambda p: np.sign(p) / (1 + abs(p)) ** 2))
 
 
 def test_compare_holds_each_methods_own_estimate_and_names_the_winner():

@@ -22,20 +22,31 @@ from sweep import checks, encoding_examples, oracle_examples, primitive_examples
 from sweep.references import momenta
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
-EXAMPLES = {f"{name} {i}": example for name, family in FAMILIES.items() for i, example in enumerate(family.small)}
+EXAMPLES = {
+    f"{name} {i}": example
+    for name, family in FAMILIES.items()
+    for i, example in enumerate(family.small)
+}
 EXAMPLES |= {f"foreign {example.bloq}": example for example in primitive_examples.FOREIGN}
 BLACK_BOXES = {BlackBoxEncoding, BlackBoxState}
 
 
 def test_no_bloq_class_escapes_the_sweep():
-    modules = [m.name for m in pkgutil.walk_packages(qschr_bloqs.__path__, "qschr_bloqs.") if "__main__" not in m.name]
+    modules = [
+        m.name
+        for m in pkgutil.walk_packages(qschr_bloqs.__path__, "qschr_bloqs.")
+        if "__main__" not in m.name
+    ]
     classes = {
         member
         for name in modules
         for _, member in inspect.getmembers(importlib.import_module(name), inspect.isclass)
         if issubclass(member, Bloq) and member.__module__ == name and not inspect.isabstract(member)
     }
-    assert classes - {type(example.bloq) for family in FAMILIES.values() for example in family.small} == BLACK_BOXES
+    assert (
+        classes - {type(example.bloq) for family in FAMILIES.values() for example in family.small}
+        == BLACK_BOXES
+    )
 
 
 @pytest.mark.parametrize("form", checks.FORMS)
@@ -52,20 +63,31 @@ def test_formula_equals_the_numeric_cost(name, form):
     formulas = checks.with_queries(transform(family.shape(**symbols)))
     cases = [(example.bloq, example.sizes) for example in family.small]
     for bloq, sizes in [*cases, (family.shape(**family.large), family.large)]:
-        assert checks.substituted(formulas, symbols, sizes) == checks.with_queries(transform(bloq)), sizes
+        assert checks.substituted(formulas, symbols, sizes) == checks.with_queries(
+            transform(bloq)
+        ), sizes
 
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_symbolic_call_graph_ends_in_gates_that_add_up_to_the_cost(name):
     family = FAMILIES[name]
     symbols = family.symbols()
-    _, leaves = family.shape(**symbols).call_graph(keep=lambda bloq: type(bloq).__module__.startswith("qualtran"))
-    totals = {key: sum(count * checks.declared(leaf)[key] for leaf, count in leaves.items()) for key in ("toffoli", "rotations")}
+    _, leaves = family.shape(**symbols).call_graph(
+        keep=lambda bloq: type(bloq).__module__.startswith("qualtran")
+    )
+    totals = {
+        key: sum(count * checks.declared(leaf)[key] for leaf, count in leaves.items())
+        for key in ("toffoli", "rotations")
+    }
     expected = checks.declared(family.shape(**family.large))
-    assert checks.substituted(totals, symbols, family.large) == {key: expected[key] for key in totals}
+    assert checks.substituted(totals, symbols, family.large) == {
+        key: expected[key] for key in totals
+    }
 
 
-@pytest.mark.parametrize("name", [n for n, e in EXAMPLES.items() if getattr(e.bloq, "self_inverse", False)])
+@pytest.mark.parametrize(
+    "name", [n for n, e in EXAMPLES.items() if getattr(e.bloq, "self_inverse", False)]
+)
 def test_an_encoding_that_says_it_is_its_own_inverse_is(name):
     example = EXAMPLES[name]
     twice = to_cirq(example.bloq, lowered=True) * 2
@@ -79,7 +101,9 @@ def test_whole_multi_controlled_gates_give_the_same_matrix_on_no_more_qubits(nam
     whole, lowered = (to_cirq(example.bloq, lowered=flag) for flag in (False, True))
     assert len(whole.all_qubits()) <= len(lowered.all_qubits())
     bits = example.bloq.register_bits
-    found, expected = (simulator.submatrix(c, bits, example.outputs, example.inputs) for c in (whole, lowered))
+    found, expected = (
+        simulator.submatrix(c, bits, example.outputs, example.inputs) for c in (whole, lowered)
+    )
     np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
@@ -94,10 +118,23 @@ def test_qualtran_accepts_and_draws_the_decomposition(name):
 
 
 @pytest.mark.parametrize("form", ["plain", "controlled adjoint"])
-@pytest.mark.parametrize("name", ["add 1", "fourier 2", "momentum 1", "pauli 1", "preconditioned 0", "toeplitz 0", "qsvt even 0"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "add 1",
+        "fourier 2",
+        "momentum 1",
+        "pauli 1",
+        "preconditioned 0",
+        "toeplitz 0",
+        "qsvt even 0",
+    ],
+)
 def test_qualtrans_own_contraction_agrees(name, form):
     example = checks.FORMS[form](EXAMPLES[name])
-    flat = example.bloq.as_composite_bloq().flatten(lambda instance: type(instance.bloq).__module__.startswith("qschr"))
+    flat = example.bloq.as_composite_bloq().flatten(
+        lambda instance: type(instance.bloq).__module__.startswith("qschr")
+    )
     found = flat.tensor_contract()[np.ix_(example.outputs, example.inputs)]
     np.testing.assert_allclose(found, example.matrix, atol=1e-8)
 
@@ -139,7 +176,10 @@ class WrongPhase(Momentum):
         s.global_phase(1e-3)
 
 
-@pytest.mark.parametrize(("fault", "symptom"), [(OneToffoliShort, "counts"), (OneQubitShort, "counts"), (WrongPhase, "matrix")])
+@pytest.mark.parametrize(
+    ("fault", "symptom"),
+    [(OneToffoliShort, "counts"), (OneQubitShort, "counts"), (WrongPhase, "matrix")],
+)
 def test_the_sweep_catches_a_faulty_bloq(fault, symptom):
     with pytest.raises(AssertionError, match=symptom):
         checks.check_circuit(checks.block(fault(3), momenta(3)))
@@ -149,4 +189,6 @@ def test_the_sweeps_simulator_agrees_with_cirq():
     circuit = cirq.testing.random_circuit(cirq.LineQubit.range(4), 12, 1, random_state=1)
     circuit.append([cirq.H.on_each(circuit.all_qubits()), cirq.CCX(*cirq.LineQubit.range(3))])
     states = list(range(16))
-    np.testing.assert_allclose(simulator.submatrix(circuit, 4, states, states), circuit.unitary(), atol=1e-12)
+    np.testing.assert_allclose(
+        simulator.submatrix(circuit, 4, states, states), circuit.unitary(), atol=1e-12
+    )

@@ -1,5 +1,6 @@
 """Running a solver on one of the backends."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -65,18 +66,25 @@ def simulate(
     elif backend == "spectral":
         outcome = _compared(*spectral.run_spectral(costed, matrix, progress), matrix)
     else:
-        costed, program = statevector.runnable(ranking, backend)
+        costed, program = statevector.runnable(_cheap_then_narrow(system, chosen, ranking), backend)
         outcome = _compared(
             *statevector.run_solver(costed.bloq, program, backend, progress), matrix
         )
         outcome |= {"qubits": program.width, "gates": len(program.gates)}
         if costed is not ranking[0]:
             notes.append(
-                f"The {ranking[0].encoding_name} encoding is cheaper, but too wide to simulate "
-                f"quickly. The {costed.encoding_name} one was run, and is the one costed here."
+                f"The cheapest circuit, at {ranking[0].t_per_success:.3g} T per success, is too "
+                "large to simulate quickly. A narrower one was run, and is the one costed here."
             )
     record = full_record(costed, ranking, *notes)
     return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
+
+
+def _cheap_then_narrow(
+    system: LinearSystem, options: Options, ranking: list[Costed]
+) -> Iterator[Costed]:
+    yield from ranking
+    yield from ranked(source_of(system), options, narrow=True)
 
 
 def options_for(options: dict[str, Any], error: float | None, *, hardware: bool) -> Options:

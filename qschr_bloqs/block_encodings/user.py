@@ -34,10 +34,11 @@ class UserEncoding(MatrixOracle):
         encoding, signature = self.encoding, self.encoding.signature
         if not signature.thru_registers_only:
             raise InputError(f"{encoding} creates or discards qubits, so it is not a unitary.")
-        if signature.n_qubits() != self.system_bitsize + self.ancilla_bitsize:
+        declared = self.system_bitsize + self.ancilla_bitsize
+        if signature.n_qubits() not in (declared, declared - encoding.resource_bitsize):
             raise InputError(
                 f"{encoding} acts on {signature.n_qubits()} qubits, but its system, ancilla and "
-                f"resource add up to {self.system_bitsize + self.ancilla_bitsize}."
+                f"resource add up to {declared}."
             )
         if encoding.resource_bitsize != 0 and _uses_phase_gradient(encoding, set()):
             raise InputError(
@@ -78,8 +79,10 @@ class UserEncoding(MatrixOracle):
         marks, resource = split(ancilla, self.encoding.ancilla_bitsize)
         named = {"system": system, "ancilla": marks, "resource": resource}
         names = [register.name for register in self.encoding.signature]
-        # Qualtran's LCU encodings name their registers freely, and put the system last.
-        wires = [named[name] for name in names] if set(names) <= set(named) else [ancilla, system]
+        if set(names) <= set(named):
+            wires = [named[name] for name in names]
+        else:  # Qualtran's LCU encodings name registers freely, and may leave the resource out
+            wires = [ancilla[: self.encoding.signature.n_qubits() - self.system_bitsize], system]
         with s.frame() as undo:
             if (signal := self._signal) is not None:
                 s.add(Imported(signal), ancilla[: signal.signature.n_qubits()])

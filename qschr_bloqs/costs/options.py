@@ -56,7 +56,7 @@ class Options:
         require_choice("value for scale", self.scale, ("none", "rows"))
         require_choice("synthesis model", self.synthesis, SYNTHESIS_MODELS)
         require_choice("physical model", self.physical_model, PHYSICAL_MODELS)
-        require_number("The xi factor", self.xi_factor, 1, 1e30)
+        require_number("The xi factor", self.xi_factor, 1)
         require_number("The physical error rate", self.physical_error, 0, 1, strict=True)
         require_number("The cycle time", self.cycle_time, 0, 1e6, strict=True)
         require_number("The failure budget", self.failure_budget, 0, 1, strict=True)

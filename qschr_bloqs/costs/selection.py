@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 
 import attrs
 from qualtran.resource_counting import GateCounts
@@ -15,7 +16,7 @@ from ..planning.synthesis import SYNTHESIS_MODELS
 from ..problem.sources import OracleSource, Source
 from ..solvers.methods import METHODS
 from ..solvers.plan import Plan, Request
-from .logical import Gates, gate_counts, qubit_count
+from .logical import Gates, gate_counts, qubit_count, queries
 from .options import COMMON_OVERRIDES, Options
 from .targets import nominal_target, rounded_target
 
@@ -52,15 +53,21 @@ class Costed:
         return self.t_count / self.success
 
 
-def ranked(source: Source, options: Options) -> list[Costed]:
-    """The best circuit for each encoding that the options allow, cheapest first."""
+def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Costed]:
+    """The best circuit for each encoding that the options allow, cheapest first.
+
+    `narrow` asks the method for small registers rather than few T gates.
+    """
     if options.scale == "rows":
         source = source.explicit().with_scaled_rows
     found, refusals = [], []
     for choice in encoding_choices(source, options.encoding):
         try:
             found.append(
-                min(_fitting(source, choice, options), key=lambda c: (_excess(c), c.t_per_success))
+                min(
+                    _fitting(source, choice, options, narrow),
+                    key=lambda c: (_excess(c), _objective(c)),
+                )
             )
         except InputError as refusal:  # a stated xi or a kernel may suit another encoding
             refusals.append(refusal)
@@ -74,35 +81,40 @@ def ranked(source: Source, options: Options) -> list[Costed]:
     return sorted((c for c in found if not _excess(c)), key=lambda c: c.t_per_success)
 
 
+def _objective(costed: Costed) -> float:
+    """A search for few T gates would squander queries that cost nothing, so it counts those."""
+    if _is_free(costed.source) and METHODS[costed.options.method].searches:
+        return queries(costed.bloq, "A") / costed.success
+    return costed.t_per_success
+
+
 def _excess(costed: Costed) -> int:
     return max(costed.qubits - (costed.options.max_qubits or costed.qubits), 0)
 
 
-def _fitting(source: Source, choice: Choice, options: Options) -> Iterator[Costed]:
-    """For each setting of the preconditioner, circuits with ever less QROAM until one fits."""
+def _fitting(source: Source, choice: Choice, options: Options, narrow: bool) -> Iterator[Costed]:
+    """For each setting of the preconditioner, ever narrower circuits until one fits."""
     target = nominal_target(source, float(choice.encoding.alpha), options)
     kernel = None if options.kernel is None else find_kernel(options.kernel)
     bits = options.overrides.get("entry_bits")
     bits = None if bits is None else require_whole("entry_bits", bits, 1, 200)
-    widest = choice.oracles(source, target, bits, _MOST_SWAP_BITS)
-    sign = _sign_for(kernel, source, widest)
+    oracles_within = cache(partial(choice.oracles, source, target, bits))
+    sign = _sign_for(kernel, source, oracles_within(_MOST_SWAP_BITS))
+    overrides = {k: v for k, v in options.overrides.items() if k not in COMMON_OVERRIDES}
+    retreats = [(limit, narrow) for limit in reversed(range(_MOST_SWAP_BITS + 1))] + [(0, True)]
     for preconditioned in _preconditioner_settings(options, kernel):
         previous = None
-        for swap_limit in reversed(range(_MOST_SWAP_BITS + 1)):
-            oracles = (
-                widest if previous is None else choice.oracles(source, target, bits, swap_limit)
-            )
-            if oracles == previous:
-                continue
+        for swap_limit, small_registers in retreats:
+            oracles = oracles_within(swap_limit)
             request = Request(
                 rounded_target(target, oracles, forced=bits is not None), oracles, preconditioned,
-                kernel, sign, priced=not _is_free(source),
-                overrides={k: v for k, v in options.overrides.items() if k not in COMMON_OVERRIDES},
+                kernel, sign, not _is_free(source), small_registers, overrides,
             )  # fmt: skip
-            yield (costed := _cost(source, options, choice.name, target, request))
-            if not _excess(costed):
-                break
-            previous = oracles
+            if request != previous:
+                yield (costed := _cost(source, options, choice.name, target, request))
+                if not _excess(costed):
+                    break
+            previous = request
 
 
 def _is_free(source: Source) -> bool:

@@ -15,12 +15,19 @@ from ..planning.calculator import Symbols
 from ..planning.polynomials import Polynomial
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..primitives.scripted import Scripted
+from ..primitives.sizes import index_bits
 from ..solvers import kernel_reflection, paper, paper_recipe, qsvt, tuned
 from ..solvers.plan import solver_bloq
 from . import symbols as y
 from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
 
 Formulae = dict[str, Any]
+
+# SymPy cannot be told that a symbol is at least 2, so these bloqs are built on one more than a
+# positive symbol. That spares the formulas their cases for a single row or term.
+_MORE_ROWS, _MORE_TERMS = sympy.symbols("rows terms", integer=True, positive=True)
+_ROWS, _TERMS = _MORE_ROWS + 1, _MORE_TERMS + 1
+_NAMES = {_MORE_ROWS: y.rows - 1, _MORE_TERMS: y.terms - 1, index_bits(y.nodes): y.node_bits}
 
 
 def black_boxes(hermitian: bool) -> Oracles:
@@ -33,13 +40,13 @@ def black_boxes(hermitian: bool) -> Oracles:
 def oracle_bloqs() -> dict[str, Scripted]:
     """Every oracle, on symbols. The walk and what is built on it act on a black box."""
     matrix, prepare, _ = attrs.astuple(black_boxes(True), recurse=False)
-    terms, angles = encodings.Terms(y.terms, y.index_bits), encodings.AngleTable(y.entry_bits)
+    terms, angles = encodings.Terms(_TERMS, y.index_bits), encodings.AngleTable(y.entry_bits)
     select = steps.Select(matrix, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
     return {
         "A: stencil, one axis": encodings.StencilEncoding([encodings.Axis(y.n)], terms),
         "A: banded": encodings.BandedEncoding(y.n, terms, y.entry_bits),
         "A: Pauli sum": encodings.PauliEncoding(y.n, terms),
-        "A: sparse": encodings.SparseEncoding(y.n, y.rows, y.index_bits, angles=angles),
+        "A: sparse": encodings.SparseEncoding(y.n, _ROWS, y.index_bits, angles=angles),
         "A: dense": encodings.DenseEncoding(y.n),
         "dilation": encodings.Dilation(black_boxes(False).encoding),
         "b: uniform, any length": encodings.UniformState([encodings.Axis(y.n, points=y.rows)]),
@@ -89,7 +96,7 @@ def costs_of(bloq: Scripted) -> Formulae:
         "toffoli": gates.toffoli,
         "rotations": gates.rotations,
         "t_count": _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations,
-        "qubits": sympy.Integer(0) + qubit_count(bloq),
+        "qubits": (sympy.Integer(0) + qubit_count(bloq)).xreplace(_NAMES),
     }
 
 
@@ -134,7 +141,8 @@ def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
     nodes, step_bits, tail = paper_recipe.steps(calc, shape, time, amplitude, y.delta)
     degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
     return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
-        y.total_degree: degrees
+        y.node_bits: index_bits(nodes),
+        y.total_degree: degrees,
     }
 
 
@@ -146,7 +154,7 @@ def rotation_price(synthesis: str) -> Any:
 
 def _tidy(expression: Any) -> sympy.Expr:
     """Multiplied out, then grouped by the sizes that dominate."""
-    expanded = sympy.expand(expression, power_exp=False, log=False)
+    expanded = sympy.expand((sympy.Integer(0) + expression).xreplace(_NAMES), power_exp=False, log=False)
     leading = [y.total_degree, y.degree, y.filter_degree, y.rounds]
     return (
         sympy.collect(expanded, leading, sympy.factor_terms) if expanded.has(*leading) else expanded

@@ -30,10 +30,11 @@ rotation_t = _whole("c_R", "T gates for one rotation")
 degree = _whole("d", "degree of one polynomial")
 total_degree = _whole("D", "sum of the degrees of the select's evolutions")
 filter_degree = _whole("d_F", "degree of the filter")
-rows = _whole("N_r", "rows")
-terms = _whole("L", "terms, or diagonals")
+rows = _whole("N_r", "rows, at least 2")
+terms = _whole("L", "terms or diagonals, at least 2")
 index_bits = _whole("n_L", "bits that index the terms, or the entries of a row")
 entry_bits = _whole("n_e", "bits of an entry or an angle")
+node_bits = _whole("n_Q", "qubits that index the Gauss nodes: log2 Q, rounded up")
 moves = _whole("N_b", "entries of a sparse b")
 
 # What the paper's recipe defines, by the names it uses.
@@ -47,11 +48,11 @@ RECIPE = {
     "s": _real("s", "the preconditioner's factor on b"),
     "time": _real("T", "length of the integral over time"),
     "amplitude": _real("a", "amplitude of success of one application"),
-    "rounds": _whole("k", "rounds of amplification"),
+    "rounds": _whole("k", "rounds of amplification", may_be_zero=True),
     "cutoff": _real("R_0", "radius of the cut-off"),
     "kernel_bits": _whole("m", "log2 of the number of kernel samples"),
     "momentum_bits": _whole("n_p", "qubits of the p register"),
-    "nodes": _whole("Q", "Gauss nodes in a time step"),
+    "nodes": _whole("Q", "Gauss nodes in a time step, at least 2"),
     "turn": _real("theta", "longest time step, times μ_max"),
     "step_bits": _whole("n_t", "log2 of the number of time steps N_t"),
     "tail": _real("epsilon", "allowed tail of one evolution's series"),

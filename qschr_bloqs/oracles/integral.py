@@ -1,10 +1,11 @@
 """The integral over time: the paper's select and LCU, and the tuned method's single sequence."""
 
+import itertools
 from typing import Any
 
 import attrs
 import numpy as np
-import sympy
+from qualtran import DecomposeTypeError
 
 from ..block_encodings.base import Encoding
 from ..errors import InputError
@@ -13,7 +14,7 @@ from ..planning.polynomials import Polynomial
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.multiplexers import LoadState
-from ..primitives.script import Wires, split
+from ..primitives.script import Step, Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import Size, index_bits
 from .diagonals import TimeRamp
@@ -89,27 +90,30 @@ class Select(Scripted):
         return {**time, "signal": 1, **self.encoding.registers}
 
     def script(self, s: Script, step: Wires, node: Wires, /, *rest: Wires) -> None:
-        listed = isinstance(self.degrees, tuple)
-        each = range if listed else s.loop
-        for bit in each(self.step_bits):
-            s.add(self._evolution(bit, switched=True), step[bit], *rest)
+        if isinstance(self.degrees, tuple):
+            times = [self.step * time for time in select_times(1.0, self.step_bits, self.nodes)]
+            evolutions = list(zip(times, self.degrees, strict=True))
+            whole = enumerate(evolutions[: self.step_bits])
+            fractions = enumerate(evolutions[self.step_bits :])
+        else:  # the cost is linear in each degree, so a formula may give their sum to the last
+            whole = enumerate((self.step, 0) for _ in s.loop(self.step_bits))
+            empty = ((self.step, 0) for _ in s.loop(self.nodes - 1))
+            fractions = enumerate(itertools.chain(empty, [(self.step, self.degrees)]))
+        for bit, (time, degree) in whole:
+            s.add(Evolution(self.encoding, time, degree, switched=True), step[bit], *rest)
         control = s.take_control()
-        for q in each(self.nodes):
+        for q, (time, degree) in fractions:
             with when_equal(s, node, index_bits(self.nodes), q) as chosen:
-                s.control = control
-                evolution = self._evolution(self.step_bits + q, switched=chosen is not None)
+                s.control = control  # `chosen` goes to the switch instead
+                evolution = Evolution(self.encoding, time, degree, switched=chosen is not None)
                 s.add(evolution, [] if chosen is None else chosen, *rest)
                 s.take_control()
         s.control = control
 
-    def _evolution(self, index: Any, *, switched: bool) -> Evolution:
-        if not isinstance(
-            self.degrees, tuple
-        ):  # the cost is linear in the degree, so take the mean
-            mean = sympy.Mul(self.degrees, sympy.Pow(self.step_bits + self.nodes, -1))
-            return Evolution(self.encoding, self.step, mean, switched=switched)
-        time = select_times(1.0, self.step_bits, self.nodes)[index] * self.step
-        return Evolution(self.encoding, time, self.degrees[index], switched=switched)
+    def steps(self) -> list[Step]:
+        if not isinstance(self.degrees, tuple):
+            raise DecomposeTypeError("SELECT has only the sum of its degrees, so no circuit.")
+        return super().steps()
 
 
 @attrs.frozen(cache_hash=True)

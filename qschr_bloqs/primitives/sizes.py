@@ -1,5 +1,6 @@
 """Arithmetic on sizes that may be integers or SymPy expressions."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -63,9 +64,25 @@ def undominated(sizes: Iterable[Size]) -> tuple[Size, ...]:
     """The sizes that could be the largest."""
     kept: list[Size] = []
     for size in dict.fromkeys(map(plain, sizes)):
-        if not any(known_at_least(other - size, 0) for other in kept):
-            kept = [other for other in kept if not known_at_least(size - other, 0)] + [size]
+        if not any(_covers(other, size) for other in kept):
+            kept = [other for other in kept if not _covers(size, other)] + [size]
     return tuple(kept)
+
+
+def _covers(high: Size, low: Size) -> bool:
+    if is_number(low):
+        return known_at_least(high - low, 0)
+    # Min(1, length) switches a loop's scratch on or off. A switch that both share stays as it is.
+    switches = {m: 1 for m in low.atoms(sympy.Min) if 1 in m.args}
+    own = {m: 1 for m in switches if is_number(high) or not high.has(m)}
+    if known_at_least(high - low.xreplace(switches), 0):
+        return True
+    shared = switches.keys() - own
+    gap = high - low.xreplace(own)
+    return bool(shared) and all(
+        known_at_least(gap.xreplace(dict(zip(shared, values, strict=True))), 0)
+        for values in itertools.product((0, 1), repeat=len(shared))
+    )
 
 
 def largest(sizes: Iterable[Size]) -> Size:

@@ -48,7 +48,8 @@ class ModelSource(Source):
         for axis in range(self.dim if self.points > 1 else 0):
             for step in (1, -1):
                 terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * self.drift
-        kept = {offset: value for offset, value in terms.items() if value}
+        if not (kept := {offset: value for offset, value in terms.items() if value}):
+            raise InputError(f"{self.name} is singular: all its entries are zero.")
         return Stencil((self.points,) * self.dim, (False,) * self.dim, kept)
 
     def explicit(self) -> MatrixSource:

@@ -85,10 +85,10 @@ def duration(seconds: float | None) -> Figure | None:
         ("days", 86400),
         ("hours", 3600),
         ("minutes", 60),
-        ("s", 1),
+        ("seconds", 1),
         ("ms", 1e-3),
     )
-    name, length = next((unit for unit in units if seconds >= 2 * unit[1]), ("µs", 1e-6))
+    name, length = next((unit for unit in units if seconds >= unit[1]), ("µs", 1e-6))
     value = seconds / length
     return Figure(f"{value:,.0f} {name}" if 100 <= value < 1e6 else f"{value:.3g} {name}")
 

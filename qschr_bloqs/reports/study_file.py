@@ -10,9 +10,10 @@ from typing import Any
 
 import attrs
 
-from ..costs.options import Options, require_key
+from ..costs.options import COMMON_OVERRIDES, Options, require_key
 from ..errors import InputError
 from ..problem.files.text import decode
+from ..solvers.methods import METHODS
 
 STUDY_SCHEMA = 1
 MOST_POINTS = 100_000
@@ -87,6 +88,11 @@ def _points(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
         axes[key] = list(value) if isinstance(value, list | tuple | range) else [value]
         if not axes[key]:
             raise InputError(f"The grid key {key!r} has no values.")
+    for overrides in axes.get("overrides", ()):
+        if not isinstance(overrides, Mapping):
+            raise InputError("'overrides' must be a table, such as {nodes = 3}.")
+        for name in overrides:
+            require_key("override", name, [*METHODS["paper"].overrides, *COMMON_OVERRIDES])
     if "system" in axes and (stray := [key for key in BLACK_BOX_KEYS if key in axes]):
         raise InputError(
             f"{stray[0]!r} describes a black box, so it cannot share a grid with 'system'."

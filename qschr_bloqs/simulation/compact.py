@@ -59,7 +59,7 @@ def compact_circuit(system: MatrixSource, error: float) -> Compact:
     qubits = cirq.LineQubit.range(grid.momentum_bits + grid.step_bits + dilated + bits)
     position, time = qubits[: grid.momentum_bits], qubits[grid.momentum_bits : -bits - dilated]
     hamiltonian, solution = qubits[-bits - dilated :], qubits[-bits:]
-    momenta = (np.arange(2**grid.momentum_bits) / 2 ** (grid.momentum_bits - 1) - 1) * grid.mu_max
+    momenta = _momenta(grid)
     times = (np.arange(2**grid.step_bits) + 0.5) * grid.step
     fourier = Fourier(grid.momentum_bits)
     circuit = cirq.Circuit(
@@ -75,6 +75,15 @@ def compact_circuit(system: MatrixSource, error: float) -> Compact:
         cirq.X.on_each(position[0], *hamiltonian[:dilated]),  # success then reads as all zeros
     )
     return Compact(circuit, list(solution), list(qubits[:-bits]), grid, bound)
+
+
+def _momenta(grid: Grid) -> np.ndarray:
+    """D_mu, except on modes that the kernel leaves empty, where any value will do.
+
+    An odd kernel on four points fills the odd modes only. The lowest bit then needs no gate.
+    """
+    index = np.arange(2**grid.momentum_bits) | (grid.momentum_bits == 2)
+    return (index / 2 ** (grid.momentum_bits - 1) - 1) * grid.mu_max
 
 
 def _smallest_grid(values: np.ndarray, error: float) -> tuple[Grid, float]:

@@ -1,7 +1,7 @@
 """Gate-by-gate simulation on Cirq or qsim."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import cirq
@@ -36,7 +36,7 @@ class Backend(NamedTuple):
 BACKENDS = {"cirq": Backend(26, 5e3, 2e8), "qsim": Backend(28, 1e4, 2e9)}
 
 
-def runnable(ranking: list[Costed], name: str) -> tuple[Costed, NarrowProgram]:
+def runnable(ranking: Iterable[Costed], name: str) -> tuple[Costed, NarrowProgram]:
     """The cheapest circuit that is quick to simulate, or else the quickest one."""
     backend, options = BACKENDS[name], []
     for costed in ranking:

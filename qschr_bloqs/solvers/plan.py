@@ -35,6 +35,7 @@ class Request:
         kernel: None for the method's own.
         sign: 1 or -1 if A is definite. Found only for a kernel that needs it.
         priced: Whether the oracles have a T count. If not, queries are what is minimised.
+        narrow: Whether to spend T gates on smaller registers, where the method can.
         overrides: Parameters that the user has fixed.
     """
 
@@ -44,6 +45,7 @@ class Request:
     kernel: Kernel | None = None
     sign: int = 0
     priced: bool = True
+    narrow: bool = False
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
 
 

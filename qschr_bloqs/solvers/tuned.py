@@ -38,10 +38,9 @@ class _Split(NamedTuple):
     sine: float
 
 
-# The first shortens the sequence. The second narrows the registers, which pays when kappa is small.
-_SHARES = (_Split(0.93, 0.02, 0.04, 0.01), _Split(0.6, 0.15, 0.22, 0.03))
+_SHORT = _Split(0.93, 0.02, 0.04, 0.01)  # the shortest sequence
+_NARROW = _Split(0.5, 0.22, 0.25, 0.03)  # the smallest registers, which can pay when kappa is small
 _SMALL_KAPPA = 100
-_COARSE_KERNEL_BITS = {True: (2, 4), False: (4, 5, 7)}  # by whether kappa is small
 _FINEST_DIRECT = 1e-6  # below this error, the filter always wins
 
 
@@ -103,18 +102,19 @@ def plan(request: Request) -> InversionPlan:
         return Design(eta, gain, degree, prices[key], partial(_build, sampled, split, kernel.name))
 
     allowed, small = SOLVER_SHARE * request.target.error, request.target.kappa < _SMALL_KAPPA
+    splits = (_NARROW,) if request.narrow else (_SHORT, _NARROW)[: 1 + small]
+    sizes = (2,) if request.narrow else (2, 4) if small else (4, 5, 7)  # log2 of the samples
     direct, coarse = [], []
-    for shares in _SHARES[: 1 + small]:
+    for shares in splits:
         coarse += [
             design(sampled, eta, shares)
-            for eta in reversed(COARSE_ERRORS)
-            for bits in _COARSE_KERNEL_BITS[small]
+            for eta in reversed(COARSE_ERRORS[-2:] if request.narrow else COARSE_ERRORS)
+            for bits in sizes
             if eta > allowed and (sampled := best_sampling(kernel, bits, shares.kernel * eta))
         ]
-        if allowed > _FINEST_DIRECT or not coarse:
-            direct += [
-                design(s, allowed, shares) for s in sample_kernel(kernel, shares.kernel * allowed)
-            ]
+        if not coarse or allowed > _FINEST_DIRECT and not request.narrow:
+            samplings = sample_kernel(kernel, shares.kernel * allowed)
+            direct += [design(sampled, allowed, shares) for sampled in samplings]
     return cheapest_plan(request, direct, coarse)
 
 

@@ -26,7 +26,10 @@ class Example(NamedTuple):
 
     def adjoint(self):
         return self._replace(
-            bloq=self.bloq.adjoint(), matrix=self.matrix.conj().T, outputs=self.inputs, inputs=self.outputs
+            bloq=self.bloq.adjoint(),
+            matrix=self.matrix.conj().T,
+            outputs=self.inputs,
+            inputs=self.outputs,
         )
 
     def controlled(self):
@@ -49,7 +52,11 @@ class Family(NamedTuple):
 
     def symbols(self):
         return {
-            name: sympy.Symbol(name, integer=True, **{"nonnegative" if name in self.may_be_zero.split() else "positive": True})
+            name: sympy.Symbol(
+                name,
+                integer=True,
+                **{"nonnegative" if name in self.may_be_zero.split() else "positive": True},
+            )
             for name in self.large
         }
 
@@ -127,4 +134,6 @@ def with_queries(bloq):
 
 def substituted(formulas, symbols, sizes):
     values = {symbols[name]: sympy.Integer(size) for name, size in sizes.items()}
-    return {key: (sympy.Integer(0) + formula).subs(values).doit() for key, formula in formulas.items()}
+    return {
+        key: (sympy.Integer(0) + formula).subs(values).doit() for key, formula in formulas.items()
+    }

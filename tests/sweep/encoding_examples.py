@@ -8,8 +8,20 @@ from qualtran.bloqs import basic_gates
 from qualtran.bloqs.block_encoding import Unitary
 
 from qschr_bloqs.block_encodings import (
-    AngleTable, Axis, BandedEncoding, BasisState, DenseEncoding, Dilation, PauliEncoding,
-    SparseEncoding, SparseState, StencilEncoding, Terms, UniformState, UserEncoding, UserState,
+    AngleTable,
+    Axis,
+    BandedEncoding,
+    BasisState,
+    DenseEncoding,
+    Dilation,
+    PauliEncoding,
+    SparseEncoding,
+    SparseState,
+    StencilEncoding,
+    Terms,
+    UniformState,
+    UserEncoding,
+    UserState,
     VectorState,
 )
 from qschr_bloqs.block_encodings.stencil import encode_stencil
@@ -37,7 +49,9 @@ def paulis(**weights):
 
 
 def stencil(shape, periodic, terms, symmetric=False):
-    matrix = sum(w * reduce(np.kron, map(shift, shape, step, periodic)) for step, w in terms.items())
+    matrix = sum(
+        w * reduce(np.kron, map(shift, shape, step, periodic)) for step, w in terms.items()
+    )
     bloq = encode_stencil(Stencil(shape, periodic, terms), symmetric)
     rows = [
         int("".join(f"{i:0{axis.bits}b}" for i, axis in zip(point, bloq.axes, strict=True)), 2)
@@ -49,7 +63,10 @@ def stencil(shape, periodic, terms, symmetric=False):
 
 def stencil_family(examples, periodic, full, is_complex=False, self_inverse=False):
     def shape(count, bits, even, **sizes):
-        axes = [Axis(n, points=None if f else 2**n - 1, periodic=p) for n, p, f in zip(sizes.values(), periodic, full, strict=True)]
+        axes = [
+            Axis(n, points=None if f else 2**n - 1, periodic=p)
+            for n, p, f in zip(sizes.values(), periodic, full, strict=True)
+        ]
         terms = Terms(count, bits, even_bits=even, is_complex=is_complex)
         return StencilEncoding(axes, terms, self_inverse=self_inverse)
 
@@ -61,7 +78,9 @@ def banded(size, offsets, imaginary, symmetric, precision, k=0):
     matrix = noise(size, size, imaginary=imaginary) * sum(np.eye(size, k=o) for o in offsets)
     matrix = hermitian(matrix) if symmetric else matrix
     bloq = attrs.evolve(BandedEncoding.from_matrix(matrix, entry_bits=precision), swap_bits=k)
-    alpha = sum(np.abs(np.diag(part, o)).max() for part in (matrix.real, matrix.imag) for o in offsets)
+    alpha = sum(
+        np.abs(np.diag(part, o)).max() for part in (matrix.real, matrix.imag) for o in offsets
+    )
     sizes = {"n": bloq.system_bitsize, "precision": precision, "k": k} | term_sizes(bloq.terms)
     return block(bloq, matrix / alpha, 2 / 2**precision, **sizes)
 
@@ -71,11 +90,18 @@ def banded_family(examples, is_complex, self_inverse):
         terms = Terms(count, bits, even_bits=even, is_complex=is_complex)
         return BandedEncoding(n, terms, precision, swap_bits=k, self_inverse=self_inverse)
 
-    return Family(shape, examples, {"n": 20, "precision": 40, "k": 8, "count": 6, "bits": 3, "even": 1}, "k bits even")
+    return Family(
+        shape,
+        examples,
+        {"n": 20, "precision": 40, "k": 8, "count": 6, "bits": 3, "even": 1},
+        "k bits even",
+    )
 
 
 def sparse(size, offsets, imaginary, symmetric, precision=None, k=0):
-    matrix = noise(size, size, imaginary=imaginary) * sum(shift(size, o, periodic=True) for o in offsets)
+    matrix = noise(size, size, imaginary=imaginary) * sum(
+        shift(size, o, periodic=True) for o in offsets
+    )
     if len(offsets) > 1:
         matrix[0, -1] = matrix[-1, 0] = 0  # rows of unequal length
     matrix = hermitian(matrix) if symmetric else matrix
@@ -92,7 +118,15 @@ def sparse_family(examples, is_complex, self_inverse, **tabled):
 
     def shape(n, height, slot, precision=None, k=0):
         angles = None if precision is None else AngleTable(precision, k)
-        return SparseEncoding(n, height, slot, angles=angles, index_swap_bits=k if swaps else 0, is_complex=is_complex, self_inverse=self_inverse)
+        return SparseEncoding(
+            n,
+            height,
+            slot,
+            angles=angles,
+            index_swap_bits=k if swaps else 0,
+            is_complex=is_complex,
+            self_inverse=self_inverse,
+        )
 
     return Family(shape, examples, {"n": 20, "height": 10**6, "slot": 3} | tabled, "slot k")
 
@@ -133,53 +167,127 @@ def walsh(n):
 LAPLACIAN = {(0,): 2, (1,): -1, (-1,): -1}
 FAMILIES = {
     "dense": Family(lambda n: DenseEncoding(n), [dense(s, False) for s in (1, 2, 3)], {"n": 10}),
-    "dense Hermitian": Family(lambda n: DenseEncoding(n, self_inverse=True), [dense(s, True) for s in (1, 2, 4)], {"n": 10}),
+    "dense Hermitian": Family(
+        lambda n: DenseEncoding(n, self_inverse=True),
+        [dense(s, True) for s in (1, 2, 4)],
+        {"n": 10},
+    ),
     "pauli": Family(
         lambda n, count, bits, even: PauliEncoding(n, Terms(count, bits, even_bits=even)),
-        [paulis(Y=-2), paulis(I=3, X=-1), paulis(XY=1, ZI=-1), paulis(XYZ=0.3, III=-1.1, YYI=0.7, ZZX=-0.2, IXI=0.9)],
-        {"n": 50, "count": 3000, "bits": 12, "even": 0}, "bits even",
+        [
+            paulis(Y=-2),
+            paulis(I=3, X=-1),
+            paulis(XY=1, ZI=-1),
+            paulis(XYZ=0.3, III=-1.1, YYI=0.7, ZZX=-0.2, IXI=0.9),
+        ],
+        {"n": 50, "count": 3000, "bits": 12, "even": 0},
+        "bits even",
     ),
     "pauli complex": Family(
-        lambda n, count, bits, even: PauliEncoding(n, Terms(count, bits, even_bits=even, is_complex=True)),
-        [paulis(Z=1j), paulis(XY=0.3j, ZI=-1, YY=0.5 - 0.2j)], {"n": 50, "count": 3000, "bits": 12, "even": 0}, "bits even",
+        lambda n, count, bits, even: PauliEncoding(
+            n, Terms(count, bits, even_bits=even, is_complex=True)
+        ),
+        [paulis(Z=1j), paulis(XY=0.3j, ZI=-1, YY=0.5 - 0.2j)],
+        {"n": 50, "count": 3000, "bits": 12, "even": 0},
+        "bits even",
     ),
     "toeplitz": stencil_family(
-        [stencil((2,), (False,), {(1,): -2}), stencil((8,), (False,), {(0,): 1.3, (3,): -0.4, (-1,): 0.7})], [False], [True]
+        [
+            stencil((2,), (False,), {(1,): -2}),
+            stencil((8,), (False,), {(0,): 1.3, (3,): -0.4, (-1,): 0.7}),
+        ],
+        [False],
+        [True],
     ),
-    "toeplitz Hermitian": stencil_family([stencil((n,), (False,), LAPLACIAN, True) for n in (2, 8)], [False], [True], self_inverse=True),
+    "toeplitz Hermitian": stencil_family(
+        [stencil((n,), (False,), LAPLACIAN, True) for n in (2, 8)],
+        [False],
+        [True],
+        self_inverse=True,
+    ),
     "toeplitz of any size": stencil_family(
-        [stencil((n,), (False,), {(0,): 1, (2,): 0.3 - 1j, (-2,): 0.3 + 1j}, True) for n in (3, 6)], [False], [False], True, True
+        [stencil((n,), (False,), {(0,): 1, (2,): 0.3 - 1j, (-2,): 0.3 + 1j}, True) for n in (3, 6)],
+        [False],
+        [False],
+        True,
+        True,
     ),
-    "circulant": stencil_family([stencil((4,), (True,), LAPLACIAN | {(-2,): 0.4}, True)], [True], [True], self_inverse=True),
+    "circulant": stencil_family(
+        [stencil((4,), (True,), LAPLACIAN | {(-2,): 0.4}, True)], [True], [True], self_inverse=True
+    ),
     "circulant of any size": stencil_family(
-        [stencil((1,), (True,), {(0,): -3}), stencil((5,), (True,), {(0,): 1, (2,): -0.6, (-1,): 0.2})], [True], [False]
+        [
+            stencil((1,), (True,), {(0,): -3}),
+            stencil((5,), (True,), {(0,): 1, (2,): -0.6, (-1,): 0.2}),
+        ],
+        [True],
+        [False],
     ),
     "stencil": stencil_family(
-        [stencil((2, 3), (False, False), {(0, 0): 4, (1, 0): -1, (0, -1): -1.5, (-1, 1): 0.5})], [False, False], [True, False]
+        [stencil((2, 3), (False, False), {(0, 0): 4, (1, 0): -1, (0, -1): -1.5, (-1, 1): 0.5})],
+        [False, False],
+        [True, False],
     ),
-    "banded": banded_family([banded(2, [0], False, False, 1), banded(5, [-2, 0, 1], False, False, 7), banded(4, [0, 1], False, False, 6, 1)], False, False),
+    "banded": banded_family(
+        [
+            banded(2, [0], False, False, 1),
+            banded(5, [-2, 0, 1], False, False, 7),
+            banded(4, [0, 1], False, False, 6, 1),
+        ],
+        False,
+        False,
+    ),
     "banded Hermitian": banded_family([banded(3, [-1, 0, 1], True, True, 7)], True, True),
-    "sparse": sparse_family([sparse(2, [1], False, False), sparse(5, [0, 1, 3], False, False)], False, False),
-    "sparse Hermitian": sparse_family([sparse(1, [0], False, True), sparse(5, [0, 1, -1], False, True)], False, True),
+    "sparse": sparse_family(
+        [sparse(2, [1], False, False), sparse(5, [0, 1, 3], False, False)], False, False
+    ),
+    "sparse Hermitian": sparse_family(
+        [sparse(1, [0], False, True), sparse(5, [0, 1, -1], False, True)], False, True
+    ),
     "sparse complex": sparse_family([sparse(3, [0, 1], True, False)], True, False),
-    "sparse from tables": sparse_family([sparse(3, [0, 1], False, False, 7)], False, False, precision=40, k=0),
-    "sparse with QROAM": sparse_family([sparse(3, [0, 1, -1], True, True, 6, 1)], True, True, precision=40, k=8),
-    "dilation": Family(lambda n: Dilation(DenseEncoding(n)), [dilation(s, False) for s in (2, 4)], {"n": 10}),
-    "dilation Hermitian": Family(lambda n: Dilation(DenseEncoding(n, self_inverse=True)), [dilation(2, True)], {"n": 10}),
-    "basis": Family(lambda n: BasisState(n, 1), [state(BasisState(n, i), np.eye(2**n)[i], n=n) for n, i in [(1, 1), (3, 6)]], {"n": 90}),
+    "sparse from tables": sparse_family(
+        [sparse(3, [0, 1], False, False, 7)], False, False, precision=40, k=0
+    ),
+    "sparse with QROAM": sparse_family(
+        [sparse(3, [0, 1, -1], True, True, 6, 1)], True, True, precision=40, k=8
+    ),
+    "dilation": Family(
+        lambda n: Dilation(DenseEncoding(n)), [dilation(s, False) for s in (2, 4)], {"n": 10}
+    ),
+    "dilation Hermitian": Family(
+        lambda n: Dilation(DenseEncoding(n, self_inverse=True)), [dilation(2, True)], {"n": 10}
+    ),
+    "basis": Family(
+        lambda n: BasisState(n, 1),
+        [state(BasisState(n, i), np.eye(2**n)[i], n=n) for n, i in [(1, 1), (3, 6)]],
+        {"n": 90},
+    ),
     "uniform": Family(lambda n0: UniformState([Axis(n0)]), [uniform(2), uniform(8)], {"n0": 90}),
     "uniform of any size": Family(
-        lambda n0, n1: UniformState([Axis(n, points=2**n - 1) for n in (n0, n1)]), [uniform(1, 3), uniform(5, 7)], {"n0": 30, "n1": 20}
+        lambda n0, n1: UniformState([Axis(n, points=2**n - 1) for n in (n0, n1)]),
+        [uniform(1, 3), uniform(5, 7)],
+        {"n0": 30, "n1": 20},
     ),
     "vector": Family(lambda n: VectorState(n), [vector(s, False) for s in (1, 2, 5)], {"n": 20}),
-    "vector complex": Family(lambda n: VectorState(n, is_complex=True), [vector(s, True) for s in (1, 7)], {"n": 20}),
+    "vector complex": Family(
+        lambda n: VectorState(n, is_complex=True), [vector(s, True) for s in (1, 7)], {"n": 20}
+    ),
     "sparse vector": Family(
         lambda n, m, moves: SparseState(n, VectorState(m), moves),
-        [sparse_state(2, [1.0, -2], [(1, 3)]), sparse_state(5, [1.0, -2, 3, 0], [(0, 21), (2, 6)])], {"n": 40, "m": 4, "moves": 11},
+        [sparse_state(2, [1.0, -2], [(1, 3)]), sparse_state(5, [1.0, -2, 3, 0], [(0, 21), (2, 6)])],
+        {"n": 40, "m": 4, "moves": 11},
     ),
     "own encoding": Family(
         lambda n: UserEncoding(Unitary(hadamards(n)), self_inverse=True),
-        [block(UserEncoding(Unitary(hadamards(n)), self_inverse=True), walsh(n), n=n) for n in (1, 3)], {"n": 30},
+        [
+            block(UserEncoding(Unitary(hadamards(n)), self_inverse=True), walsh(n), n=n)
+            for n in (1, 3)
+        ],
+        {"n": 30},
     ),
-    "own state": Family(lambda n: UserState(hadamards(n)), [state(UserState(hadamards(n)), np.ones(2**n), n=n) for n in (1, 3)], {"n": 30}),
+    "own state": Family(
+        lambda n: UserState(hadamards(n)),
+        [state(UserState(hadamards(n)), np.ones(2**n), n=n) for n in (1, 3)],
+        {"n": 30},
+    ),
 }

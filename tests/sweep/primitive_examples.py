@@ -33,7 +33,9 @@ def lookup(entries, n, w, k):
         for half in [2**j for j in reversed(range(k))]:
             if address & half:
                 words[:half], words[half : 2 * half] = words[half : 2 * half], words[:half]
-        pairs[address << w * 2**k] = int(f"{address:b}" + "".join(f"{word:0{w}b}" for word in words), 2)
+        pairs[address << w * 2**k] = int(
+            f"{address:b}" + "".join(f"{word:0{w}b}" for word in words), 2
+        )
     return mapping(Lookup(entries, n, w, table, swap_bits=k), pairs, entries=entries, n=n, w=w, k=k)
 
 

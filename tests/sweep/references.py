@@ -5,7 +5,12 @@ from functools import reduce
 import numpy as np
 import scipy.linalg
 
-PAULIS = {"I": np.eye(2), "X": np.array([[0, 1], [1, 0]]), "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
+PAULIS = {
+    "I": np.eye(2),
+    "X": np.array([[0, 1], [1, 0]]),
+    "Y": np.array([[0, -1j], [1j, 0]]),
+    "Z": np.diag([1, -1]),
+}
 
 
 def noise(*shape, imaginary=False, seed=0):
@@ -73,7 +78,9 @@ def on_singular_values(function, matrix, odd=True):
 def chebyshev_filter(x, degree, kappa):
     series = [0] * (degree // 2) + [1]
     at = np.polynomial.chebyshev.chebval
-    return at((kappa**2 + 1 - 2 * kappa**2 * x**2) / (kappa**2 - 1), series) / at((kappa**2 + 1) / (kappa**2 - 1), series)
+    return at((kappa**2 + 1 - 2 * kappa**2 * x**2) / (kappa**2 - 1), series) / at(
+        (kappa**2 + 1) / (kappa**2 - 1), series
+    )
 
 
 def amplified(good, phases):

@@ -26,7 +26,7 @@ class Row(NamedTuple):
 def read_delimited(lines: list[str], length: int | None) -> Contents:
     """A square matrix, or a vector if its expected `length` is given."""
     kept = [
-        (number, re.sub(r"[\[\]]", " ", line))
+        (number, re.sub(r"[\[\]]", " ", line).rstrip("; "))
         for number, line in enumerate(lines, 1)
         if not re.match(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*($|[,;\t])|[,;\t])|//|sep=.\s*$)", line)
         and line.strip(' \t,;|"[]')

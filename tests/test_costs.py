@@ -1,0 +1,201 @@
+"""Totals, formulas and physical costs."""
+
+import itertools
+import json
+import math
+
+import pytest
+import sympy
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.surface_code import FastDataBlock, QECScheme
+
+from qschr_bloqs import LinearSystem, estimate, formulas
+from qschr_bloqs.costs import scaling, symbols
+from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
+from sweep import checks
+from systems import METHODS, TRIANGULAR
+
+COUNTS = ("queries_a", "queries_b", "toffoli", "rotations", "t_count", "qubits")
+
+
+def box(**settings):
+    return LinearSystem.black_box(**{"kappa": 1000, "qubits": 20} | settings)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "system",
+    [
+        box(kappa=1e12, oracle_t=10**9),
+        LinearSystem(*TRIANGULAR),
+        LinearSystem.from_model("poisson:dim=2,size=30"),
+    ],
+)
+def test_oracles_add_up_to_qualtrans_own_count(system, method):
+    result = estimate(system, method=method)
+    gates = get_cost_value(result.bloq, QECGatesCost())
+    total = gates.total_t_count(ts_per_rotation=result.plan.t_per_rotation)
+    assert sum(row.t_count for row in result.oracles) == result.logical.t_count == total
+    by_key = checks.with_queries(result.bloq)
+    assert (by_key["A"], by_key["b"]) == (result.logical.queries_a, result.logical.queries_b)
+
+
+def test_counts_stay_exact_integers_beyond_64_bits():
+    free, priced = (
+        estimate(box(kappa=1e12, oracle_t=t, rhs_t=3 * t), precondition="off") for t in (0, 1001)
+    )
+    logical = json.loads(priced.render("json"))["logical"]
+    assert all(type(logical[key]) is int for key in COUNTS) and logical["queries_a"] > 2**63
+    assert (
+        logical["t_count"] - free.logical.t_count
+        == 1001 * logical["queries_a"] + 3003 * logical["queries_b"]
+    )
+    assert logical["queries_a"] == 4 * sum(priced.plan.degrees) * (2 * priced.plan.rounds + 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "slope", "offset"),
+    [("repeat-until-success", 1.149, 9.2), ("ross-selinger", 3, 0), ("mixed-fallback", 0.53, 5.3)],
+)
+def test_rotations_are_priced_from_the_error_budget(model, slope, offset):
+    result = estimate(box(), synthesis=model)
+    assert result.plan.t_per_rotation == math.ceil(
+        offset - slope * math.log2(result.plan.rotation_precision)
+    )
+    assert (
+        result.logical.rotations * result.plan.rotation_precision
+        <= result.plan.error_budget["rotation synthesis"]
+    )
+
+
+@pytest.mark.parametrize("preconditioned", [False, True])
+@pytest.mark.parametrize("hermitian", [False, True])
+def test_problem_level_formulas_bound_the_estimate_within_a_quarter(hermitian, preconditioned):
+    table = formulas(hermitian=hermitian)
+    for index, (kappa, error) in enumerate(
+        itertools.product((1e2, 1e3, 3e5, 1e9), (1e-2, 1e-4, 3e-7, 1e-10))
+    ):
+        values = {
+            "kappa": kappa,
+            "qubits": 20,
+            "xi": kappa ** (index % 3 / 2),
+            "oracle_t": 500 * (index % 2),
+        }
+        bound = table.evaluate(preconditioned=preconditioned, error=error, **values)
+        found = estimate(
+            box(hermitian=hermitian, **values), error=error, precondition=preconditioned
+        ).logical
+        assert all(found[key] <= bound[key] <= 1.25 * found[key] for key in COUNTS), (values, error)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("precondition", ["on", "off"])
+def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, precondition):
+    result = estimate(
+        box(oracle_t=77, rhs_t=5, ancillas=3),
+        error=1e-6,
+        method=method,
+        precondition=precondition,
+        xi=30,
+    )
+    plan, names = result.plan, {symbol.name: symbol for symbol in symbols.MEANINGS}
+    values = {
+        "n": 20, "n_A": 3, "C_A": 77, "C_b": 5, "k": plan.rounds, "c_R": plan.t_per_rotation, "D": sum(plan.degrees),
+        "d": plan.degrees[0], "d_F": plan.get("filter_degree"), "n_p": plan.get("momentum_bits"), "Q": plan.get("nodes"),
+        "n_t": plan.get("time_steps", 1).bit_length() - 1, "m": plan.get("kernel_bits"),
+    }  # fmt: skip
+    known = {names[name]: value for name, value in values.items() if value is not None}
+    solver = formulas(method=method).to_dict()["solvers"][plan.preconditioned]
+    for name, text in solver["definitions"].items():
+        known[names[name]] = sympy.parse_expr(text, names).subs(known)
+    assert {
+        key: sympy.parse_expr(text, names).subs(known) for key, text in solver["costs"].items()
+    } == {key: result.logical[key] for key in COUNTS}
+
+
+def test_formulas_are_short_and_every_symbol_is_explained():
+    table = formulas()
+    report = table.to_dict()
+    texts = [row[key] for row in report["oracles"] for key in COUNTS]
+    texts += [
+        text
+        for solver in report["solvers"]
+        for part in ("costs", "definitions", "from_problem")
+        for text in solver[part].values()
+    ]
+    assert max(map(len, texts)) < 170
+    names = {name: sympy.Symbol(name) for name in report["symbols"]}
+    assert {
+        s.name for text in texts for s in sympy.parse_expr(text, names).free_symbols
+    } <= names.keys()
+    assert r"\kappa" in table._repr_markdown_() and table._repr_html_() is None
+
+
+@pytest.mark.parametrize("preconditioned", [False, True])
+def test_leading_terms_approach_the_estimates(preconditioned):
+    logical = estimate(
+        box(kappa=1e12, xi=10, hermitian=True), error=1e-30, precondition=preconditioned
+    ).logical
+    terms = scaling.leading_terms(preconditioned)
+    for name, count in (("A", logical.queries_a), ("b", logical.queries_b)):
+        assert count / float(
+            terms[name].subs({symbols.kappa: 1e12, symbols.xi: 10, symbols.delta: 1e-30})
+        ) == pytest.approx(1, abs=0.05)
+
+
+def test_fitted_powers_of_kappa_are_the_papers():
+    assert [row["kappa_exponent"] for row in scaling.beside_the_paper()] == pytest.approx(
+        [1, 2, 1, 1, 1], abs=0.02
+    )
+
+
+HARDWARE = Hardware(1e-3, 1e-6, 0.01)
+
+
+def workload(t_count):
+    return Workload(100, t_count // 2, t_count // 8, t_count // 8)
+
+
+@pytest.mark.parametrize("power", [4, 8, 11, 12, 15, 16, 17, 18, 22])
+def test_qdk_agrees_with_qualtrans_form_of_the_same_model_at_every_size(power):
+    found = physical_costs("qdk", workload(10**power), HARDWARE)
+    cells = (
+        FastDataBlock.get_n_tiles(100) * 10**power
+    )  # one step a T, three a Toffoli, one a measurement
+    assert found["code_distance"] == QECScheme.make_beverland_et_al().code_distance_from_budget(
+        1e-3, 0.005 / cells
+    )
+    assert found["seconds"] == pytest.approx(10**power * found["code_distance"] * 1e-6)
+    assert 0 < found["failure_probability"] <= 0.01 and found["factories"] > 0
+
+
+@pytest.mark.parametrize("model", ["qdk", "gidney-fowler"])
+def test_hardware_settings_take_effect(model):
+    def run(**changes):
+        return physical_costs(model, workload(10**8), HARDWARE._replace(**changes))
+
+    assert run(cycle_time=2e-6)["seconds"] == pytest.approx(2 * run()["seconds"])
+    assert run(error_rate=1e-4)["qubits"] < run()["qubits"] < run(failure_budget=1e-4)["qubits"]
+    assert run(failure_budget=1e-4)["failure_probability"] <= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"physical_model": "gidney-fowler"}, "too noisy"),
+        ({"physical_error": 0.02}, "threshold"),
+        ({"physical_error": 0.008}, "too high"),
+    ],
+)
+def test_beyond_a_models_range_the_logical_estimate_stands(options, reason):
+    result = estimate(box(kappa=1e10), **options)
+    assert result.logical.t_count == estimate(box(kappa=1e10)).logical.t_count
+    assert result.physical.qubits is result.physical.failure_probability is None
+    assert reason in result.physical.note and "no physical estimate" in str(result)
+
+
+def test_telemetry_is_off():
+    estimate(box())
+    from qdk import telemetry
+
+    assert not telemetry.TELEMETRY_ENABLED

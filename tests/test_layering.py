@@ -1,0 +1,47 @@
+import ast
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import qschr_bloqs
+
+LAYERS = [
+    "errors",
+    "problem",
+    "planning",
+    "primitives",
+    "block_encodings",
+    "oracles",
+    "solvers",
+    "costs",
+    "simulation",
+    "reports",
+    "api",
+    "cli",
+]
+PACKAGE = Path(qschr_bloqs.__file__).parent
+
+
+def imports(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        package = ".".join(path.relative_to(PACKAGE.parent).parent.parts)
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield resolve_name("." * node.level + (node.module or ""), package).split(".")
+            elif isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS[1:])
+def test_a_layer_imports_only_from_those_above_it(layer):
+    used = {parts[1] for parts in imports(layer) if parts[0] == "qschr_bloqs" and parts[1:]}
+    assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def test_planning_needs_no_qualtran():
+    assert not {"qualtran", "cirq"} & {parts[0] for parts in imports("planning")}
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(qschr_bloqs, name)) for name in qschr_bloqs.__all__)

@@ -1,0 +1,268 @@
+"""Systems, their spectral facts, and the built-in models."""
+
+from functools import reduce
+from pathlib import Path
+
+import cirq
+import numpy as np
+import pytest
+import scipy.sparse
+import scipy.sparse.linalg
+
+from qschr_bloqs import InputError, LinearSystem, estimate, simulate
+from qschr_bloqs.problem import facts
+from qschr_bloqs.problem.system import source_of
+from sweep.references import noise
+from systems import METHODS, distance
+
+
+@pytest.mark.parametrize(
+    ("matrix", "rhs", "message"),
+    [
+        ([[1, 2], [2, 4]], None, "singular"),
+        ([[1, 1], [1, 1 + 1e-16]], None, "singular"),
+        (np.arange(9.0).reshape(3, 3) / 7, None, "singular"),
+        ([[0, 0], [0, 0]], None, "singular"),
+        ([[1, 2, 3], [4, 5, 6]], None, "square, but it is 2 × 3"),
+        ([1, 2], None, "two dimensions"),
+        ([[1, 2], [3]], None, "rows of one length"),
+        ([["1", "2"], ["3", "4"]], None, "must be numbers"),
+        ([[1, None], [3, 4]], None, "must be numbers"),
+        ("A.mtx", None, "from_file"),
+        (np.zeros((0, 0)), None, "empty"),
+        ([[1, 0], [np.nan, 1]], None, "finite, but holds nan in row 2, column 1"),
+        ([[1e300]], None, "end of double precision"),
+        (np.eye(2), [0, 0], "b is zero"),
+        (np.eye(2), [1, 2, 3], "length 3, but A has 2 rows"),
+        (np.eye(2), [1, np.inf], "b must be finite"),
+        (np.eye(4), np.eye(2), "one row or one column"),
+        (scipy.sparse.coo_array((10**9, 10**9)), None, "limit is 4,194,304.*--kappa"),
+    ],
+)
+def test_bad_systems_are_refused_with_the_cause(matrix, rhs, message):
+    with pytest.raises(InputError, match=message):
+        estimate(LinearSystem(matrix, rhs))
+
+
+def test_the_callers_arrays_are_copied():
+    matrix, rhs = scipy.sparse.csr_array([[2.0, 0], [1, 3]]), np.array([[1.0], [2]])
+    system = LinearSystem(matrix, rhs)
+    matrix.data[:], rhs[:] = 9, 9
+    assert system.matrix.toarray().tolist() == [[2, 0], [1, 3]] and system.rhs.tolist() == [1, 2]
+
+
+def test_symmetry_allows_for_rounding_only():
+    assert LinearSystem([[1, 0.3], [0.1 + 0.2, 1]]).hermitian
+    assert not LinearSystem([[1, 0.3], [0.3 + 1e-12, 1]]).hermitian
+    assert not LinearSystem([[1, 1j], [1j, 1]]).hermitian
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-12, 1e12, 1e200])
+def test_cost_does_not_depend_on_units(scale):
+    matrix, rhs = noise(5, 5), noise(5)
+    assert (
+        estimate(LinearSystem(scale * matrix, rhs / scale)).logical.t_count
+        == estimate(LinearSystem(matrix, rhs)).logical.t_count
+    )
+
+
+def banded_noise(size, imaginary=False):
+    bands = [noise(size, imaginary=imaginary, seed=k) + 4 * (k == 1) for k in range(3)]
+    return scipy.sparse.dia_array((bands, [-7, 0, 1]), shape=(size, size)).tocsr()
+
+
+@pytest.mark.parametrize("kind", ["real", "complex", "hermitian"])
+def test_iterative_facts_err_on_the_safe_side(kind, monkeypatch):
+    monkeypatch.setattr(facts, "MOST_DENSE_ROWS", 10)
+    matrix = banded_noise(300, kind == "complex")
+    matrix = matrix + matrix.T - 8 * scipy.sparse.eye_array(300) if kind == "hermitian" else matrix
+    rhs = noise(300, imaginary=True)
+    found, true = source_of(LinearSystem(matrix, rhs)).facts, np.linalg.svd(matrix.toarray())[1][-1]
+    assert 0.99 * true < found.sigma_min < true
+    assert (
+        found.gain_low
+        <= np.linalg.norm(np.linalg.solve(matrix.toarray(), rhs)) / np.linalg.norm(rhs)
+        <= found.gain_high
+    )
+
+
+def test_a_matrix_that_would_fill_in_is_solved_by_iteration():
+    size, rng = 30_000, np.random.default_rng(0)
+    shuffles = [scipy.sparse.eye_array(size).tocsr()[rng.permutation(size)] for _ in range(3)]
+    # The all-ones vector attains the least singular value, 5 - 3.
+    found = source_of(LinearSystem(5 * scipy.sparse.eye_array(size) - sum(shuffles))).facts
+    assert 1.98 < found.sigma_min < 2 and found.gain_low == pytest.approx(0.5)
+
+
+def test_iteration_that_does_not_converge_fails_loudly(monkeypatch):
+    def stalled(*_, **__):
+        raise scipy.sparse.linalg.ArpackNoConvergence("stalled", [], [])
+
+    monkeypatch.setattr(scipy.sparse.linalg, "eigsh", stalled)
+    with pytest.raises(InputError, match="did not converge.*--kappa"):
+        estimate(LinearSystem(banded_noise(2500)))
+
+
+def test_a_large_singular_matrix_is_refused():
+    weights = 1 + np.random.default_rng(0).random(2999)
+    difference = scipy.sparse.diags_array(
+        [-np.ones(2999), np.ones(2999)], offsets=[0, 1], shape=(2999, 3000)
+    )
+    with pytest.raises(InputError, match="singular"):
+        estimate(
+            LinearSystem(
+                difference.T @ scipy.sparse.diags_array(weights) @ difference,
+                np.sin(np.arange(3000)),
+            )
+        )
+
+
+def model_matrix(dim, size, k=0, peclet=0):
+    h = 1 / (size + 1)
+    line = (
+        2 * np.eye(size)
+        - (1 + peclet * h / 2) * np.eye(size, k=-1)
+        - (1 - peclet * h / 2) * np.eye(size, k=1)
+    )
+    axes = (
+        reduce(np.kron, [line if a == b else np.eye(size) for b in range(dim)]) for a in range(dim)
+    )
+    return sum(axes) - (k * h) ** 2 * np.eye(size**dim)
+
+
+@pytest.mark.parametrize(
+    ("dim", "size"), [(1, 1), (1, 2), (1, 7), (1, 500), (2, 1), (2, 12), (3, 2), (3, 5)]
+)
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("poisson", {}),
+        ("helmholtz", {"k": 10}),
+        ("helmholtz", {"k": 97}),
+        ("convection-diffusion", {"peclet": 4}),
+        ("convection-diffusion", {"peclet": -60}),
+    ],
+)
+def test_model_facts_against_dense_results(name, settings, dim, size):
+    system = LinearSystem.from_model(
+        f"{name}:dim={dim},size={size}" + "".join(f",{k}={v}" for k, v in settings.items())
+    )
+    matrix, found = model_matrix(dim, size, **settings), source_of(system).facts
+    np.testing.assert_allclose(system.matrix.toarray(), matrix, atol=1e-12)
+    sigma_min = np.linalg.svd(matrix, compute_uv=False)[-1]
+    gain = np.linalg.norm(np.linalg.solve(matrix, np.ones(len(matrix)))) / len(matrix) ** 0.5
+    assert found.sigma_min <= sigma_min * (1 + 1e-9)
+    assert found.gain_low * (1 - 1e-9) <= gain <= found.gain_high * (1 + 1e-9)
+    if system.hermitian:
+        assert (found.sigma_min, found.gain_low, found.gain_high) == pytest.approx(
+            (sigma_min, gain, gain), rel=1e-6
+        )
+        values = np.linalg.eigvalsh(matrix)
+        assert source_of(system).definite_sign() == np.sign(values[0]) * (
+            values[0] * values[-1] > 0
+        )
+
+
+def test_a_huge_model_is_costed_without_a_matrix():
+    system = LinearSystem.from_model("poisson:dim=3,size=1048576")
+    problem = estimate(system).problem
+    assert (problem.size, problem.alpha) == (2**60, 12)
+    assert problem.kappa == pytest.approx(4 * (2**20 + 1) ** 2 / np.pi**2)
+    with pytest.raises(InputError, match="limit"):
+        _ = system.matrix
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_bounded_xi_is_declared_and_the_plan_holds(method):
+    result = simulate(
+        LinearSystem.from_model("convection-diffusion:dim=2,size=5,peclet=9"), method=method
+    )
+    assert not result.problem.xi_known and "only bounded" in result.assumptions[0]
+    assert (
+        distance(result.state, model_matrix(2, 5, peclet=9), np.ones(25)) <= result.plan.error_bound
+    )
+    assert result.success_probability >= result.plan.success_probability
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("poison:dim=1", "Unknown model 'poison'"), ("poisson:dims=2", "'dims'"), ("poisson:dim=4", "between 1 and 3"),
+        ("poisson:size=2.5", "whole"), ("poisson:size=x", "must be a number"), ("poisson:dim=1,dim=2", "twice"),
+        ("helmholtz:dim=2,size=1,k=4", "singular"),
+    ],
+)  # fmt: skip
+def test_bad_models_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        estimate(LinearSystem.from_model(text))
+
+
+def test_a_pauli_sum_is_the_matrix_that_cirq_says():
+    a, b, c = cirq.LineQubit.range(3)
+    total = 3 * cirq.Z(a) + 0.5j * cirq.Y(b) * cirq.X(c) - cirq.Y(a) * cirq.Y(c) + 0.2
+    np.testing.assert_allclose(LinearSystem(total).matrix.toarray(), total.matrix())
+
+
+def test_row_scaling_keeps_x_and_is_suggested_when_it_pays():
+    matrix, rhs = np.diag([1, 1e3, 10, 1]) @ (noise(4, 4) + 4 * np.eye(4)), noise(4)
+    system = LinearSystem(matrix, rhs)
+    plain, scaled = estimate(system), simulate(system, scale="rows")
+    assert distance(scaled.state, matrix, rhs) <= 1e-3
+    saving = plain.logical.t_per_success / scaled.logical.t_per_success
+    assert any(
+        f"--scale rows would cut the T count {saving:.3g}-fold" in text
+        for text in plain.assumptions
+    )
+    assert not any(
+        "--scale" in text for text in estimate(LinearSystem(model_matrix(2, 4))).assumptions
+    )
+
+
+MATRICES = Path(__file__).parents[2] / "shared" / "matrices"
+public = pytest.mark.skipif(not MATRICES.is_dir(), reason="the public test matrices are not here")
+
+
+@public
+@pytest.mark.parametrize(
+    ("name", "sigma_min", "bound", "gain"),
+    [
+        ("west0067.mtx", 0.0311841, 6.3628, 3.22141), ("gr_30_30.mtx", 0.0614628, 16, 13.6698),
+        ("can___24.mtx", 0.0943378, 9, 0.408248), ("sherman1.mtx", 0.000323487, 5.2801, 610.142),
+        ("lund_a.mtx", 80.0351, 2.85021e8, 0.00625722), ("e05r0100.mtx.gz", 0.000400702, 26.6501, 761.202),
+        ("c.mtx", 0.661334, 47.2361, 1.1292), ("full_symmetric.mtx", 7.57969, 79.4607, 0.0174471),
+    ],
+)  # fmt: skip
+def test_public_matrices_give_their_dense_figures(name, sigma_min, bound, gain):
+    result = estimate(LinearSystem.from_file(MATRICES / name)).to_dict()
+    problem = result["problem"]
+    assert (problem["sigma_min"], problem["xi"] / problem["alpha"]) == pytest.approx(
+        (sigma_min, gain), rel=1e-5
+    )
+    assert {row["name"]: row["alpha"] for row in result["encodings"]}["sparse"] == pytest.approx(
+        bound, rel=1e-5
+    )
+
+
+@public
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("Ragusa16.mtx", "singular"), ("ash219.mtx", "219 × 85"), ("bcsstk01.rsa", "Matrix Market")],
+)
+def test_public_matrices_that_must_be_refused(name, message):
+    with pytest.raises(InputError, match=message):
+        estimate(LinearSystem.from_file(MATRICES / name))
+
+
+@public
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("name", "error"), [("west0067.mtx", 1e-6), ("west0067.mtx", 1e-10), ("gr_30_30.mtx", 1e-10)]
+)
+def test_public_matrices_are_solved_within_the_bound(name, error, method):
+    system = LinearSystem.from_file(MATRICES / name)
+    result = simulate(system, error=error, method=method)
+    assert (
+        distance(result.state, system.matrix.toarray(), system.rhs)
+        <= result.plan.error_bound
+        <= error
+    )
