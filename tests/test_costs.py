@@ -8,12 +8,12 @@ import pytest
 import sympy
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.surface_code import FastDataBlock, QECScheme
+from sweep import checks
+from systems import METHODS, TRIANGULAR
 
 from qschr_bloqs import LinearSystem, estimate, formulas
 from qschr_bloqs.costs import scaling, symbols
 from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
-from sweep import checks
-from systems import METHODS, TRIANGULAR
 
 COUNTS = ("queries_a", "queries_b", "toffoli", "rotations", "t_count", "qubits")
 

@@ -16,6 +16,9 @@ from qualtran.bloqs.state_preparation import (
     PrepareUniformSuperposition,
     StatePreparationAliasSampling,
 )
+from sweep import checks
+from sweep.references import noise, pauli, shift
+from systems import METHODS, distance
 
 from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate, to_cirq
 from qschr_bloqs.block_encodings import (
@@ -27,9 +30,6 @@ from qschr_bloqs.block_encodings import (
 )
 from qschr_bloqs.block_encodings.states import cheapest_state
 from qschr_bloqs.primitives.weighing import typical_t_count
-from sweep import checks
-from sweep.references import noise, pauli, shift
-from systems import METHODS, distance
 
 
 def cost_of_a_query(result):

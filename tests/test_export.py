@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 import qref
 from cirq.contrib.qasm_import import circuit_from_qasm
+from sweep.references import fourier
+from systems import HERMITIAN, METHODS, TRIANGULAR, distance, with_singular_values
 
 from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate, to_cirq
 from qschr_bloqs.oracles import Fourier
-from sweep.references import fourier
-from systems import HERMITIAN, METHODS, TRIANGULAR, distance, with_singular_values
 
 SYSTEM = LinearSystem(*HERMITIAN)
 STRANGER = """

@@ -10,10 +10,10 @@ import pandas
 import pytest
 import scipy.io
 import scipy.sparse
+from sweep.references import noise
 
 from qschr_bloqs import InputError, LinearSystem
 from qschr_bloqs.problem import limits
-from sweep.references import noise
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*was read as")
 A = np.array([[1.5, -2, 0], [0.25, 4, 1e-3], [0, 7, 9]])

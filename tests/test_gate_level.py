@@ -5,11 +5,11 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse
-
-from qschr_bloqs import InputError, LinearSystem, estimate, simulate, to_cirq
 from sweep import checks, simulator
 from sweep.references import noise
 from systems import HERMITIAN, METHODS, TRIANGULAR, distance
+
+from qschr_bloqs import InputError, LinearSystem, estimate, simulate, to_cirq
 
 
 def check_gates(matrix, rhs, backend="qsim", error=0.1, **options):

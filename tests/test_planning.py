@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.special
+from sweep import references as ref
 
 from qschr_bloqs import InputError
 from qschr_bloqs.planning import bessel, gaussian, kernels, phase_factors, polynomials
@@ -16,7 +17,6 @@ from qschr_bloqs.planning.amplification import (
 from qschr_bloqs.planning.calculator import Numbers
 from qschr_bloqs.planning.grid import Grid
 from qschr_bloqs.planning.preconditioning import kappa_for_s
-from sweep import references as ref
 
 
 def test_response_reproduces_the_worked_example():

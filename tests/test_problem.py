@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import scipy.sparse
 import scipy.sparse.linalg
+from sweep.references import noise
+from systems import METHODS, distance
 
 from qschr_bloqs import InputError, LinearSystem, estimate, simulate
 from qschr_bloqs.problem import facts
 from qschr_bloqs.problem.system import source_of
-from sweep.references import noise
-from systems import METHODS, distance
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
+from systems import HERMITIAN
 
 from qschr_bloqs import InputError, LinearSystem, compare, estimate, formulas, load_report, simulate
 from qschr_bloqs.api.studies import run_study
 from qschr_bloqs.reports.study_file import parse_study
-from systems import HERMITIAN
 
 NASTY = r"=1+1 <script>alert(1)</script> a_b 5% & $x$ #{\input{y}} [red]|ü漢" + "\x1b[2J"
 FORMATS = ("table", "json", "csv", "md", "tex", "html")

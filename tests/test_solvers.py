@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
+from systems import HERMITIAN, METHODS, awkward_systems, distance, with_singular_values
 
 from qschr_bloqs import InputError, Kernel, LinearSystem, compare, estimate, simulate
-from systems import HERMITIAN, METHODS, awkward_systems, distance, with_singular_values
 
 SYSTEMS = awkward_systems()
 BOX = LinearSystem.black_box(kappa=1000, qubits=20, hermitian=True)

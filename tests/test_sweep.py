@@ -13,13 +13,13 @@ from qualtran import Bloq, DecomposeTypeError
 from qualtran import testing as qualtran_testing
 from qualtran.drawing import PrettyGraphDrawer, get_musical_score_data
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from sweep import checks, encoding_examples, oracle_examples, primitive_examples, simulator
+from sweep.references import momenta
 
 import qschr_bloqs
 from qschr_bloqs import to_cirq
 from qschr_bloqs.block_encodings import BlackBoxEncoding, BlackBoxState
 from qschr_bloqs.oracles import Momentum
-from sweep import checks, encoding_examples, oracle_examples, primitive_examples, simulator
-from sweep.references import momenta
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
 EXAMPLES = {

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ..primitives.arithmetic import constant, less_than
-from ..primitives.data import as_data
+from ..primitives.data import as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.lookup import best_swap_bits
@@ -43,7 +43,7 @@ class UniformState(Preparation):
 
     label = "b (uniform)"
 
-    axes: tuple[Axis, ...] = attrs.field(converter=tuple)
+    axes: tuple[Axis, ...] = attrs.field(converter=as_tuple)
 
     @property
     def bits(self) -> Size:

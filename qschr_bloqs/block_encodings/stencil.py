@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..primitives.arithmetic import Add, constant, less_than
-from ..primitives.data import as_data
+from ..primitives.data import as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
 from ..primitives.lookup import Lookup
@@ -55,7 +55,7 @@ class StencilEncoding(MatrixOracle):
 
     label = "A (stencil)"
 
-    axes: tuple[Axis, ...] = attrs.field(converter=tuple)
+    axes: tuple[Axis, ...] = attrs.field(converter=as_tuple)
     terms: Terms
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     offsets: Any = attrs.field(default=None, converter=as_data, kw_only=True)

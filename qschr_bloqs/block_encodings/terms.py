@@ -62,15 +62,40 @@ class Terms:
         return np.sqrt(weights[:: 2**self.even_bits] / weights.max())
 
 
-def arrange(groups: Sequence[Sequence[tuple[Any, complex]]]) -> tuple[Terms, list[Any]]:
-    """The terms, and what each index selects. Groups hold one term each, or two of equal weight."""
-    selected, values = zip(*(term for group in groups for term in group), strict=True)
-    coefficients = np.array(values, complex)
+Group = Sequence[tuple[Any, complex]]  # one term, or two of equal weight: (unitary, coefficient)
+
+# A copy costs two Toffolis, and a rotation about eleven, so few copies are worth making.
+_MOST_COPIES_PER_TERM = 4
+
+
+def arrange(groups: Sequence[Group]) -> tuple[Terms, list[Any]]:
+    """The terms, and what each index selects."""
+    copies = _equal_copies(groups)
+    selected, values = zip(*(term for group in copies or groups for term in group), strict=True)
+    coefficients, bits = np.array(values, complex), index_bits(len(values))
     terms = Terms(
         len(values),
-        index_bits(len(values)),
-        even_bits=index_bits(len(groups[0])),
+        bits,
+        even_bits=bits if copies else index_bits(len(groups[0])),
         is_complex=bool(coefficients.imag.any()),
         coefficients=coefficients,
     )
     return terms, list(selected)
+
+
+def _equal_copies(groups: Sequence[Group]) -> list[Group] | None:
+    """The groups cut into 2**k pieces of one weight, which Hadamards prepare with no rotation."""
+    weights = np.array([abs(group[0][1]) for group in groups])
+    pieces = weights / weights.min()
+    total = pieces.sum()
+    if (
+        (pieces % 1).any()
+        or total > _MOST_COPIES_PER_TERM * len(groups)
+        or int(total).bit_count() > 1
+    ):
+        return None
+    return [
+        [(unitary, value / count) for unitary, value in group]
+        for group, count in zip(groups, pieces.tolist(), strict=True)
+        for _ in range(int(count))
+    ]

@@ -97,7 +97,7 @@ class _ByOracle(CostKey):
         if name in ("A", "b") or not isinstance(bloq, Scripted):
             gates = _own_gates(bloq)
             return {name: [int(name is not None), *gates]} if name or any(gates) else {}
-        totals = {name: [1, 0, 0, 0]} if name else {}
+        totals: dict[str | None, list[Size]] = {name: [1, 0, 0, 0]} if name else {}
         for callee, count in bloq.callees.items():
             for owner, row in get_callee_cost(callee).items():
                 kept = totals.get(owner or name, [0, 0, 0, 0])

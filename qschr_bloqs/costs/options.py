@@ -20,6 +20,12 @@ def _switch(value: Any) -> Any:
     return ("off", "on")[value] if isinstance(value, bool) else value
 
 
+def _settings(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"overrides must map names to values, not be {given!r}.")
+    return dict(given or {})
+
+
 @attrs.frozen(kw_only=True)
 class Options:
     """docs/usage.md describes each."""
@@ -34,9 +40,7 @@ class Options:
     scale: str = "none"
     synthesis: str = "repeat-until-success"
     max_qubits: int | None = None
-    overrides: Mapping[str, Any] = attrs.field(
-        default=None, converter=lambda given: dict(given or {})
-    )
+    overrides: Mapping[str, Any] = attrs.field(default=None, converter=_settings)
     physical_model: str = "qdk"
     physical_error: float = 1e-3
     cycle_time: float = 1e-6

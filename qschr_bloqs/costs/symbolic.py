@@ -102,7 +102,7 @@ def costs_of(bloq: Scripted) -> Formulae:
 
 def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any]]:
     """The costs in the circuit's parameters, and the sub-expressions that they name."""
-    whole, once = costs_of(solver), costs_of(solver.amplified.attempt)  # type: ignore[attr-defined]
+    whole, once = costs_of(solver), costs_of(solver.amplified.attempt)
     applications = 2 * y.rounds + 1
 
     def by_application(key: str, one: Any) -> Any:
@@ -134,7 +134,7 @@ def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any
 def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
     """The paper method's parameters from kappa, xi and delta, in the order they are needed."""
     calc = Symbols(y.RECIPE)
-    shape = paper_recipe.gaussian_shape(calc, y.delta)
+    shape = paper_recipe.gaussian_shape(calc, y.kappa, y.delta)
     _, _, time, amplitude = paper_recipe.scales(calc, shape, y.kappa, y.xi, preconditioned)
     paper_recipe.exact_rounds(calc, amplitude)
     paper_recipe.gaussian_grid(calc, shape, time, y.delta)
@@ -154,7 +154,9 @@ def rotation_price(synthesis: str) -> Any:
 
 def _tidy(expression: Any) -> sympy.Expr:
     """Multiplied out, then grouped by the sizes that dominate."""
-    expanded = sympy.expand((sympy.Integer(0) + expression).xreplace(_NAMES), power_exp=False, log=False)
+    expanded = sympy.expand(
+        (sympy.Integer(0) + expression).xreplace(_NAMES), power_exp=False, log=False
+    )
     leading = [y.total_degree, y.degree, y.filter_degree, y.rounds]
     return (
         sympy.collect(expanded, leading, sympy.factor_terms) if expanded.has(*leading) else expanded

@@ -40,6 +40,7 @@ moves = _whole("N_b", "entries of a sparse b")
 # What the paper's recipe defines, by the names it uses.
 RECIPE = {
     "reach": _real("L_T", "T over κ"),
+    "aliasing": _real("g", "factor in the error of the momentum grid"),
     "mu_max": _real("mu_max", "largest momentum"),
     "kernel_norm": _real("psi", "norm of the kernel's samples"),
     "aimed_rounds": _whole("k_0", "rounds at which the preconditioner aims"),

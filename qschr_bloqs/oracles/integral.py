@@ -11,6 +11,7 @@ from ..block_encodings.base import Encoding
 from ..errors import InputError
 from ..planning.grid import gauss_rule, select_times
 from ..planning.polynomials import Polynomial
+from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.multiplexers import LoadState
@@ -78,7 +79,7 @@ class Select(Scripted):
     step: Any
     step_bits: Size
     nodes: Size
-    degrees: Any = attrs.field(converter=lambda d: tuple(d) if isinstance(d, list) else d)
+    degrees: Any = attrs.field(converter=as_tuple)
 
     def __attrs_post_init__(self) -> None:
         if self.nodes == 1 and not isinstance(self.degrees, tuple):

@@ -21,6 +21,17 @@ from ..primitives.scripted import Scripted
 from ..primitives.sizes import Size
 
 
+def _tilt(s: Script, factor: Any, ancilla: Wires) -> None:
+    """Between this and its adjoint, a flip of the ancilla leaves it in |0> with amplitude `factor`."""
+    if factor != 0:
+        s.ry(s.data(lambda: math.asin(factor)), ancilla[0])
+
+
+def _flip_on_zero(s: Script, system: Wires, bits: Size, ancilla: Wires) -> None:
+    with when_equal(s, system, bits):
+        s.x(ancilla[0])
+
+
 @attrs.frozen(cache_hash=True)
 class Damping(Encoding):
     """D = I - (1 - s)|0><0|, as its own inverse. With s = 0 it takes no rotation."""
@@ -37,10 +48,8 @@ class Damping(Encoding):
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         with s.frame() as undo:
-            if self.s != 0:
-                s.ry(s.data(lambda: math.asin(self.s)), ancilla[0])
-        with when_equal(s, system, self.system_bitsize):
-            s.x(ancilla[0])
+            _tilt(s, self.s, ancilla)
+        _flip_on_zero(s, system, self.system_bitsize, ancilla)
         undo()
 
 
@@ -118,6 +127,7 @@ class PreconditionedDilation(Preconditioned):
     """
 
     label = "SA dilated"
+    oracle = "preconditioner"
 
     @property
     def system_bitsize(self) -> Size:
@@ -130,7 +140,9 @@ class PreconditionedDilation(Preconditioned):
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         damped, inner = split(ancilla, 1)
         with s.frame() as undo:
-            s.add(Damping(self.system_bitsize, self.preconditioner.s), system, damped)
+            # D's closing rotation would cancel against the opening one of the D that follows.
+            _tilt(s, self.preconditioner.s, damped)
+            _flip_on_zero(s, system, self.system_bitsize, damped)
             s.add(self.preconditioner.prepare, system[1:])
         s.add(Dilation(self.encoding), system, inner)
         undo()

@@ -8,6 +8,7 @@ import attrs
 from ..block_encodings.base import Encoding
 from ..block_encodings.stencil import Axis
 from ..primitives.arithmetic import Add, constant, less_than
+from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
@@ -69,7 +70,7 @@ class Solver(Scripted):
 
     amplified: Scripted
     filter: Encoding | None = attrs.field(default=None, kw_only=True)
-    axes: tuple[Axis, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+    axes: tuple[Axis, ...] = attrs.field(default=(), converter=as_tuple, kw_only=True)
 
     @property
     def registers(self) -> dict[str, Size]:

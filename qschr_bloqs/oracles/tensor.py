@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from ..block_encodings.base import Encoding
+from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
 from ..primitives.sizes import Size
@@ -17,7 +18,7 @@ class Tensor(Encoding):
 
     label = "⊗"
 
-    factors: tuple[Encoding, ...] = attrs.field(converter=tuple)
+    factors: tuple[Encoding, ...] = attrs.field(converter=as_tuple)
 
     @property
     def system_bitsize(self) -> Size:

@@ -40,12 +40,16 @@ def rotation_angles(coefficients: np.ndarray) -> np.ndarray:
 
 def reconstruction_error(angles: np.ndarray, coefficients: np.ndarray) -> float:
     """The 1-norm of the coefficients' error, which bounds the polynomial's on the circle."""
+    return float(np.abs(multiplied_out(angles) - coefficients).sum())
+
+
+def multiplied_out(angles: np.ndarray) -> np.ndarray:
     upper, lower = np.zeros(len(angles)), np.zeros(len(angles))
     upper[0] = 1
     for degree, angle in enumerate(angles):
         # `lower` is stored right-aligned, so that multiplying it by w moves nothing.
         _rotate(upper[: degree + 1], lower[-degree - 1 :], angle)
-    return float(np.abs(lower - coefficients).sum())
+    return lower
 
 
 def _complement(coefficients: np.ndarray, samples: int) -> np.ndarray:

@@ -83,7 +83,7 @@ class Filter(Polynomial):
     """
 
     odd: bool = attrs.field(default=False, init=False)
-    kappa: float = attrs.field(converter=lambda kappa: float(_widened(kappa)))
+    kappa: float = attrs.field(converter=_widened)
 
     @classmethod
     def below(cls, ripple: float, kappa: float) -> "Filter":

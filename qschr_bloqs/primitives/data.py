@@ -62,3 +62,8 @@ def as_data(array: Any) -> Any:
     if array is None or array is UNKNOWN:
         return UNKNOWN
     return array if isinstance(array, Data) else Data(array)
+
+
+def as_tuple(items: Any) -> Any:
+    """Converter for attrs fields, which must hash. What is not a list is left as it is."""
+    return tuple(items) if isinstance(items, list) else items

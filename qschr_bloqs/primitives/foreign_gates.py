@@ -87,6 +87,7 @@ def _apply_one_qubit(s: Script, matrix: np.ndarray, wire: Any) -> None:
             return
     special = matrix / np.sqrt(complex(np.linalg.det(matrix)))
     upper, lower = special[:, 0]
+    turns: list[tuple[Any, Any, float]]
     if abs(upper.imag) + abs(lower.imag) < 1e-15:
         turns = [(s.ry, cirq.ry, 2 * np.arctan2(lower.real, upper.real))]
     elif abs(lower) < 1e-15:

@@ -41,13 +41,17 @@ def known_at_least(size: Size, floor: int) -> bool:
     for term, weight in sympy.expand(size).as_coefficients_dict().items():
         if term == 1:
             least += weight
-        elif weight > 0 and term.is_nonnegative:
+        elif weight > 0 and (term.is_nonnegative or _is_index_bits(term)):
             least += weight if term.is_positive and _is_whole(term) else 0
         elif weight < 0 and isinstance(term, sympy.Min) and 1 in term.args:
             least += weight
         else:
             return False
     return least >= floor
+
+
+def _is_index_bits(term: sympy.Expr) -> bool:
+    return isinstance(term, sympy.ceiling) and isinstance(term.args[0] * sympy.log(2), sympy.log)
 
 
 def _is_whole(term: sympy.Expr) -> bool:

@@ -1,6 +1,6 @@
 """A report before it has a format: text, tables and plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -50,15 +50,18 @@ class Plot:
     title: str
     x_label: str
     y_label: str
-    lines: dict[str, tuple[Sequence[float], Sequence[float]]]
+    lines: Mapping[str, tuple[Sequence[float], Sequence[float]]]
     bound: float | None = None
+
+
+Block = Table | Notes | Plot
 
 
 @attrs.frozen
 class Document:
     title: str
     lead: str
-    blocks: Sequence[Table | Notes | Plot]
+    blocks: Sequence[Block]
 
 
 def cell_text(cell: Any) -> str:

@@ -69,7 +69,7 @@ def _escaped(cell: Any) -> str:
 def _character(character: str) -> str:
     if character in _SPECIAL:
         return _SPECIAL[character]
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and not marks:
         return letter
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:

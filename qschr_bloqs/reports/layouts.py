@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .document import Document, Figure, Notes, Plot, Table, cell_text, duration, percent
+from .document import Block, Document, Figure, Notes, Plot, Table, cell_text, duration, percent
 
 Record = dict[str, Any]
 
@@ -35,7 +35,7 @@ def section_table(title: str, section: Record, skip: tuple[str, ...] = (), **ren
 def estimate_document(record: Record) -> Document:
     problem, plan, logical = record["problem"], record["plan"], record["logical"]
     costs = logical | {"success_probability": plan["success_probability"]}
-    blocks = [
+    blocks: list[Block] = [
         *(_simulation_tables(record["simulation"]) if "simulation" in record else ()),
         section_table("Logical cost of one run", costs, qubits="logical qubits"),
         _oracle_table(record),
@@ -77,7 +77,7 @@ def comparison_document(records: list[Record]) -> Document:
         f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, {winner}{baseline} is "
         f"cheapest: {least:.3g} T gates per success on {best['logical']['qubits']:,} logical qubits."
     )
-    blocks = [
+    blocks: list[Block] = [
         Table("Cost per success", columns, rows),
         Table(
             "One run",

@@ -2,6 +2,7 @@
 
 import io
 from itertools import cycle
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from .document import Plot, cell_text
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
-_STYLE = {"text.parse_math": True, "svg.hashsalt": "qschr", "font.size": 11}
+_STYLE: Any = {"text.parse_math": True, "svg.hashsalt": "qschr", "font.size": 11}
 
 
 def draw(plot: Plot, image_format: str) -> bytes:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .document import Document, Notes, Plot, Table, duration
+from .document import Block, Document, Notes, Plot, Table, duration
 from .layouts import Record, label, settings
 from .plain_formats import flattened
 from .report import Report
@@ -22,7 +22,7 @@ _FILES = ("results.json", "results.csv", "report.md", "report.tex", "report.html
 
 def result_columns(record: Record) -> Record:
     flat = flattened(record)
-    columns = {name: flat.get(path) for name, path in RESULTS.items()}
+    columns: Record = {name: flat.get(path) for name, path in RESULTS.items()}
     return columns | {
         name: columns[count] / columns["success_probability"] for name, count in PER_SUCCESS.items()
     }
@@ -122,7 +122,7 @@ class StudyReport(Report):
             *hashes,
             f"Versions: {settings(self._data['versions'])}",
         ]
-        blocks = [
+        blocks: list[Block] = [
             *self._plots(),
             Table("Results", [_label(key) for key in (*varied, *_SHOWN)], cells),
             *([Notes("Failed points", self.failures)] if self.failures else []),

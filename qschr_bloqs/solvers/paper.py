@@ -29,7 +29,7 @@ from . import paper_recipe as recipe
 from .plan import InversionPlan, Inverter, Request, make_schedule
 
 FIXED_POINT_SUCCESS = 0.92
-_KERNEL_SHARE, _WRAP_SHARE = 0.81, 0.03  # of a kernel that is planned numerically
+_KERNEL_SHARE, _WRAP_SHARE = 0.84, 0.03  # of a kernel that is planned numerically
 _NO_CUT_OFF = 38  # beyond this the Gaussian is zero in double precision
 
 OVERRIDES: dict[str, Callable[[str, Any], Any]] = {
@@ -104,7 +104,7 @@ def plan(request: Request) -> InversionPlan:
     target, kernel, error = request.target, request.kernel or GAUSSIAN, request.target.error
     calc = Numbers(_resolve(request))
     if kernel is GAUSSIAN:
-        shape = recipe.gaussian_shape(calc, error)
+        shape = recipe.gaussian_shape(calc, target.kappa, error)
     else:
         allowed = _KERNEL_SHARE * error
         sampled = min(sample_kernel(kernel, allowed), key=lambda s: sampling_cost(s, allowed))
@@ -178,7 +178,7 @@ def _resolve(request: Request) -> Mapping[str, Any]:
             raise InputError(
                 "Set at most two of radius, mu_max and momentum_bits: they fix the third."
             )
-        least_mu = recipe.gaussian_shape(Numbers(given), target.error).mu_max
+        least_mu = recipe.gaussian_shape(Numbers(given), target.kappa, target.error).mu_max
         points = max(math.ceil(2 * given["radius"] * least_mu / math.pi), 4)
         bits = given.setdefault("momentum_bits", index_bits(points))
         given["mu_max"] = OVERRIDES["mu_max"](

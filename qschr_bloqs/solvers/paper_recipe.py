@@ -12,7 +12,7 @@ from ..planning.grid import longest_turn
 from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
 
 # In hundredths of the error. T and mu_max set the number of queries, so they get the most.
-TRUNCATION, MOMENTUM_GRID, CUT_OFF, QUADRATURE, EVOLUTION = 54, 28, 2, 5, 2
+TRUNCATION, MOMENTUM_GRID, CUT_OFF, QUADRATURE, EVOLUTION = 50, 36, 1, 3, 1
 
 
 class KernelShape(NamedTuple):
@@ -34,9 +34,11 @@ class Steps(NamedTuple):
     tail: Any  # allowed tail of each evolution's series
 
 
-def gaussian_shape(calc: Numbers, error: Any) -> KernelShape:
+def gaussian_shape(calc: Numbers, kappa: Any, error: Any) -> KernelShape:
     reach = calc.define("reach", calc.sqrt(2 * calc.log(100 / (TRUNCATION * error))))
-    mu_max = calc.define("mu_max", calc.sqrt(2 * calc.log(200 / (MOMENTUM_GRID * error))))
+    # The grid's error is exp(-mu_max^2 / 2) times this, whose last term is from the modes' spacing.
+    factor = calc.define("aliasing", 4 / reach + 10 / (reach * kappa + 5))
+    mu_max = calc.define("mu_max", calc.sqrt(2 * calc.log(100 * factor / (MOMENTUM_GRID * error))))
     norm = calc.define("kernel_norm", calc.sqrt(mu_max / (2 * calc.sqrt(calc.pi))))
     return KernelShape(reach, mu_max, norm)
 

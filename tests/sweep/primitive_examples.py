@@ -2,11 +2,11 @@ import cirq
 import numpy as np
 import scipy.linalg
 import scipy.stats
+from qualtran import QUInt
 from qualtran.bloqs import arithmetic, basic_gates, mcmt
 from qualtran.bloqs.qft import QFTTextBook
 from qualtran.bloqs.state_preparation import PrepareUniformSuperposition
 from qualtran.cirq_interop import CirqGateAsBloq
-from qualtran import QUInt
 
 from qschr_bloqs.primitives.arithmetic import Add
 from qschr_bloqs.primitives.imported import Imported

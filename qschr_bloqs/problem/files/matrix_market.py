@@ -70,7 +70,7 @@ def read_matrix_market(lines: list[str]) -> Contents:
 
 def _banner(line: str, number: int) -> tuple[bool, int, str]:
     words = BANNER.sub("", line).lower().split()
-    known = (("matrix",), ("coordinate", "array"), _VALUE_COLUMNS, _MIRRORS)
+    known = (("matrix",), ("coordinate", "array"), tuple(_VALUE_COLUMNS), tuple(_MIRRORS))
     for word, choices in zip([*words, "", "", "", ""], known, strict=False):
         if word not in choices:
             raise InputError(
@@ -158,6 +158,6 @@ def _repeats(keys: np.ndarray) -> np.ndarray:
     return repeated
 
 
-def _refuse(wrong: np.ndarray, numbers: list[int], reason: str) -> None:
+def _refuse(wrong: np.ndarray | np.bool, numbers: list[int], reason: str) -> None:
     if wrong.any():
         raise InputError(f"Line {numbers[np.argmax(wrong)]}: {reason}.")

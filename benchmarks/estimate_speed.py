@@ -1,0 +1,34 @@
+"""Start-up, single estimates and a study."""
+
+import subprocess
+import sys
+import timeit
+
+from _measure import cold, show
+
+
+def black_box(kappa, options=""):
+    return f"estimate(LinearSystem.black_box(kappa={kappa}, qubits=20), {options}).to_dict()"
+
+
+def help_page():
+    subprocess.run([sys.executable, "-m", "qschr_bloqs", "--help"], capture_output=True, check=True)
+
+
+show("qschr --help", min(timeit.repeat(help_page, number=1, repeat=5)), "s", under=0.5)
+small, large = (cold(black_box(kappa), repeats=5)[0] for kappa in (1e2, 1e12))
+show("black box, κ = 1e2", small, "s", under=0.2)
+show("black box, κ = 1e12", large, "s", under=0.2)
+show("  ratio", large / small, "×", under=2)
+for method in ("tuned", "qsvt", "kernel-reflection"):
+    slowest = max(cold(black_box(k, f"method={method!r}"))[0] for k in (10, 1e3, 1e12))
+    show(f"black box, {method}, slowest of κ = 10, 1e3, 1e12", slowest, "s", under=0.5)
+for method in ("paper", "tuned"):
+    model = f"estimate(LinearSystem.from_model('poisson:dim=3,size=1048576'), method={method!r})"
+    show(f"poisson:dim=3,size=1048576, {method}", cold(model)[0], "s", under=0.5)
+STUDY = """
+frame = study(kappa=[10.0**k for k in range(2, 12)], error=[1e-2, 1e-4, 1e-6, 1e-8, 1e-10],
+              method=["paper", "tuned", "qsvt", "kernel-reflection"], qubits=20)
+assert len(frame) == 200 and frame.failure.isna().all()
+"""
+show("study of 200 black-box points, all methods", cold(STUDY, repeats=1)[0], "s", under=60)
