@@ -50,7 +50,8 @@ def test_json_has_the_documented_keys(capsys):
 
 
 def test_flags_reach_the_library(capsys):
-    flags = "--kappa 50 --qubits 7 --xi 4 --definite --oracle-t 1e3 --ancillas 0 --set nodes=3 --set time=300 --cycle-time 2e-6"
+    flags = "--kappa 50 --qubits 7 --xi 4 --definite --oracle-t 1e3 --ancillas 0"
+    flags += " --set nodes=3 --set time=300 --cycle-time 2e-6"
     record = json.loads(output_of(f"estimate {flags} --format json", capsys))
     assert (record["problem"]["size"], record["problem"]["xi"], record["problem"]["hermitian"]) == (
         128,
@@ -121,6 +122,7 @@ def test_warnings_go_to_stderr(capsys):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys; from qschr_bloqs.cli import main; main(['estimate', '--help']); print(*sys.modules)"
+    code = "import sys; from qschr_bloqs.cli import main\n"
+    code += "main(['estimate', '--help']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "--precondition" in loaded and not {"numpy", "sympy", "cirq", "qualtran"} & set(loaded)

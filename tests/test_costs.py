@@ -100,10 +100,20 @@ def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, 
     )
     plan, names = result.plan, {symbol.name: symbol for symbol in symbols.MEANINGS}
     values = {
-        "n": 20, "n_A": 3, "C_A": 77, "C_b": 5, "k": plan.rounds, "c_R": plan.t_per_rotation, "D": sum(plan.degrees),
-        "d": plan.degrees[0], "d_F": plan.get("filter_degree"), "n_p": plan.get("momentum_bits"), "Q": plan.get("nodes"),
-        "n_t": plan.get("time_steps", 1).bit_length() - 1, "m": plan.get("kernel_bits"),
-    }  # fmt: skip
+        "n": 20,
+        "n_A": 3,
+        "C_A": 77,
+        "C_b": 5,
+        "k": plan.rounds,
+        "c_R": plan.t_per_rotation,
+        "D": sum(plan.degrees),
+        "d": plan.degrees[0],
+        "d_F": plan.get("filter_degree"),
+        "n_p": plan.get("momentum_bits"),
+        "Q": plan.get("nodes"),
+        "n_t": plan.get("time_steps", 1).bit_length() - 1,
+        "m": plan.get("kernel_bits"),
+    }
     known = {names[name]: value for name, value in values.items() if value is not None}
     solver = formulas(method=method).to_dict()["solvers"][plan.preconditioned]
     for name, text in solver["definitions"].items():

@@ -101,11 +101,17 @@ NAMED = pandas.DataFrame(A, columns=["x 1", "x2", "x3"], index=["r1", "r2", "r3"
         "[[1.5, -2, 0],\n [0.25, 4, 0.001],\n [0, 7, 9]]\n",
         "1.5 -2 0;\n0.25 4 0.001;\n0 7 9\n",
         str(A),
-        FRAME.to_csv(), FRAME.to_csv(index=False), FRAME.to_csv(header=False),
-        FRAME.to_csv(sep=";", decimal=","), FRAME.to_csv(sep="\t"), FRAME.to_csv(index_label="index"),
-        NAMED.to_csv(), NAMED.to_csv(header=False), NAMED.to_csv(index_label="name"),
+        FRAME.to_csv(),
+        FRAME.to_csv(index=False),
+        FRAME.to_csv(header=False),
+        FRAME.to_csv(sep=";", decimal=","),
+        FRAME.to_csv(sep="\t"),
+        FRAME.to_csv(index_label="index"),
+        NAMED.to_csv(),
+        NAMED.to_csv(header=False),
+        NAMED.to_csv(index_label="name"),
     ],
-)  # fmt: skip
+)
 def test_tables_as_people_save_them(read, text):
     np.testing.assert_array_equal(read(text).matrix.toarray(), A)
 
@@ -127,13 +133,24 @@ def test_complex_numbers(read, text):
 @pytest.mark.parametrize(
     "content",
     [
-        "1.5\n-0.25\n3\n", "1.5,-0.25,3", "1.5 -0.25 3", "1,5;-0,25;3", "1,5\n-0,25\n3\n", "b\n1,5\n-0,25\n3,0\n",
-        "load\n1.5\n-0.25\n3", "1,1.5\n2,-0.25\n3,3\n", pandas.Series(B).to_csv(), pandas.Series(B).to_csv(index=False),
-        saved(np.save, B), saved(np.save, B[:, None]), saved(scipy.io.mmwrite, B[:, None]),
-        saved(scipy.io.mmwrite, scipy.sparse.coo_array(B[None, :])), saved(scipy.io.savemat, {"A": A, "b": B}),
+        "1.5\n-0.25\n3\n",
+        "1.5,-0.25,3",
+        "1.5 -0.25 3",
+        "1,5;-0,25;3",
+        "1,5\n-0,25\n3\n",
+        "b\n1,5\n-0,25\n3,0\n",
+        "load\n1.5\n-0.25\n3",
+        "1,1.5\n2,-0.25\n3,3\n",
+        pandas.Series(B).to_csv(),
+        pandas.Series(B).to_csv(index=False),
+        saved(np.save, B),
+        saved(np.save, B[:, None]),
+        saved(scipy.io.mmwrite, B[:, None]),
+        saved(scipy.io.mmwrite, scipy.sparse.coo_array(B[None, :])),
+        saved(scipy.io.savemat, {"A": A, "b": B}),
     ],
     ids=range(15),
-)  # fmt: skip
+)
 def test_vectors_as_rows_or_columns(read_rhs, content):
     np.testing.assert_array_equal(read_rhs(content), B)
 
@@ -204,6 +221,8 @@ BAD = [
     ("A.csv", "5,2,1\n3,4,1\n5,6", "Line 3 has 2 entries"),
     ("A.csv", "5,2,1\n3,,1\n5,6,1", "Line 2 has an empty cell"),
     ("A.csv", "5,2\n3,nan\n", "Line 2: 'nan' is not finite"),
+    ("A.csv", "5,(2.5)\n3,1\n", "Line 1: '.2.5.' is not a number"),
+    ("A.csv", "5,2,fine\n3,1,ok\n", "Line 1: 'fine' is not a number"),
     ("A.csv", "5,2\n#N/A,1\n", "Line 2"),
     ("A.csv", "5,2\n3,1\nTotal,8\n", "Line 3: 'Total'"),
     ("A.csv", "1,5;2.5\n3;4\n", "ambiguous"),

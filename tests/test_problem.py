@@ -187,11 +187,15 @@ def test_a_bounded_xi_is_declared_and_the_plan_holds(method):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("poison:dim=1", "Unknown model 'poison'"), ("poisson:dims=2", "'dims'"), ("poisson:dim=4", "between 1 and 3"),
-        ("poisson:size=2.5", "whole"), ("poisson:size=x", "must be a number"), ("poisson:dim=1,dim=2", "twice"),
+        ("poison:dim=1", "Unknown model 'poison'"),
+        ("poisson:dims=2", "'dims'"),
+        ("poisson:dim=4", "between 1 and 3"),
+        ("poisson:size=2.5", "whole"),
+        ("poisson:size=x", "must be a number"),
+        ("poisson:dim=1,dim=2", "twice"),
         ("helmholtz:dim=2,size=1,k=4", "singular"),
     ],
-)  # fmt: skip
+)
 def test_bad_models_are_refused(text, message):
     with pytest.raises(InputError, match=message):
         estimate(LinearSystem.from_model(text))
@@ -226,12 +230,16 @@ public = pytest.mark.skipif(not MATRICES.is_dir(), reason="the public test matri
 @pytest.mark.parametrize(
     ("name", "sigma_min", "bound", "gain"),
     [
-        ("west0067.mtx", 0.0311841, 6.3628, 3.22141), ("gr_30_30.mtx", 0.0614628, 16, 13.6698),
-        ("can___24.mtx", 0.0943378, 9, 0.408248), ("sherman1.mtx", 0.000323487, 5.2801, 610.142),
-        ("lund_a.mtx", 80.0351, 2.85021e8, 0.00625722), ("e05r0100.mtx.gz", 0.000400702, 26.6501, 761.202),
-        ("c.mtx", 0.661334, 47.2361, 1.1292), ("full_symmetric.mtx", 7.57969, 79.4607, 0.0174471),
+        ("west0067.mtx", 0.0311841, 6.3628, 3.22141),
+        ("gr_30_30.mtx", 0.0614628, 16, 13.6698),
+        ("can___24.mtx", 0.0943378, 9, 0.408248),
+        ("sherman1.mtx", 0.000323487, 5.2801, 610.142),
+        ("lund_a.mtx", 80.0351, 2.85021e8, 0.00625722),
+        ("e05r0100.mtx.gz", 0.000400702, 26.6501, 761.202),
+        ("c.mtx", 0.661334, 47.2361, 1.1292),
+        ("full_symmetric.mtx", 7.57969, 79.4607, 0.0174471),
     ],
-)  # fmt: skip
+)
 def test_public_matrices_give_their_dense_figures(name, sigma_min, bound, gain):
     result = estimate(LinearSystem.from_file(MATRICES / name)).to_dict()
     problem = result["problem"]

@@ -39,13 +39,20 @@ def estimate(
 
 
 def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Comparison:
-    """An estimate for every method. `options` are `estimate`'s; a kernel goes to those that have one."""
+    """An estimate for every method. It takes `estimate`'s options, all but `method`."""
     if "method" in options:
         raise InputError("compare runs every method, so it takes none.")
-    return Comparison([
-        estimate(system, error=error, method=name, **options | ({} if method.has_kernel else {"kernel": None}))
-        for name, method in METHODS.items()
-    ])  # fmt: skip
+    return Comparison(
+        [
+            estimate(
+                system,
+                error=error,
+                method=name,
+                **options | ({} if method.has_kernel else {"kernel": None}),
+            )
+            for name, method in METHODS.items()
+        ]
+    )
 
 
 def formulas(

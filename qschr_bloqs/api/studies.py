@@ -18,12 +18,13 @@ from ..simulation.statevector import Progress
 from .estimating import estimate
 
 _ASSUMPTIONS = [
-    "ξ is taken as known, to within xi_factor. A black box with no ξ is costed at its worst one, and "
-    "a model whose ξ is only bounded over that whole range.",
+    "ξ is taken as known, to within xi_factor. A black box with no ξ is costed at its worst one, "
+    "and a model whose ξ is only bounded over that whole range.",
     "Rotations are priced from each point's error budget, by the synthesis model named below.",
     "A black box's queries cost oracle_t and rhs_t T gates, which are 0 unless they are given.",
     "The output is the quantum state x/‖x‖. Reading it out is not counted.",
-    "Physical costs are for one run. A dash means that the point is beyond the physical model's range.",
+    "Physical costs are for one run. A dash means that the point is beyond the physical model's "
+    "range.",
 ]
 
 

@@ -159,7 +159,7 @@ def cheapest_state(
     bits: int | None,
     swap_limit: int,
 ) -> Preparation:
-    """The preparation of b, all ones if None, in the layout of a grid. It may drop a global phase."""
+    """Prepares b (all ones if None) in the layout of a grid, up to a global phase."""
     total = sum(axis.bits for axis in axes)
     if all(axis.points == 1 for axis in axes):
         return BasisState(total, 0)

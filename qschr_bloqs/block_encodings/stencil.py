@@ -102,7 +102,7 @@ class StencilEncoding(MatrixOracle):
                 s.x(index[-1])
 
     def _words(self) -> np.ndarray:
-        """For each axis: the addend that carries when the shift wraps round, then the plain step."""
+        """For each axis: the addend that carries on wrapping round, then the plain step."""
         words = []
         for offset in self.offsets.array.tolist():
             word = 0

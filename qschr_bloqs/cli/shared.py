@@ -51,32 +51,71 @@ synthesis_option = click.option(
 problem_options = _group(
     click.argument("system", required=False),
     click.option("--rhs", metavar="FILE", help="The vector b. All ones by default."),
-    click.option("--error", type=float, help="Allowed distance of the state from x/|x|. Default 1e-3, or 0.1 on Willow."),
-    click.option("--precondition", metavar="auto|on|off", help="auto, the default, takes the cheaper."),
-    click.option("--xi", type=float, help="alpha |x| / |b|, or a guess of it. A black box's default is the worst."),
+    click.option(
+        "--error",
+        type=float,
+        help="Allowed distance of the state from x/|x|. Default 1e-3, or 0.1 on Willow.",
+    ),
+    click.option(
+        "--precondition", metavar="auto|on|off", help="auto, the default, takes the cheaper."
+    ),
+    click.option(
+        "--xi",
+        type=float,
+        help="alpha |x| / |b|, or a guess of it. A black box's default is the worst.",
+    ),
     click.option("--xi-factor", type=float, metavar="C", help="xi is known only to this factor."),
     click.option("--kernel", metavar="NAME", help="gaussian, kaiser or exponential."),
-    click.option("--encoding", metavar="NAME", help="auto (default), stencil, banded, pauli, dense or sparse."),
-    click.option("--scale", metavar="none|rows", help="rows equilibrates the equations, which leaves x as it is."),
-    click.option("--max-qubits", type=_Whole(), help="Limit on logical qubits. Lookups then spend more Toffolis."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="auto (default), stencil, banded, pauli, dense or sparse.",
+    ),
+    click.option(
+        "--scale",
+        metavar="none|rows",
+        help="rows equilibrates the equations, which leaves x as it is.",
+    ),
+    click.option(
+        "--max-qubits",
+        type=_Whole(),
+        help="Limit on logical qubits. Lookups then spend more Toffolis.",
+    ),
     synthesis_option,
-    click.option("--set", "overrides", multiple=True, metavar="NAME=VALUE", help="Fix a parameter, such as time=12 or nodes=2."),
-)  # fmt: skip
+    click.option(
+        "--set",
+        "overrides",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Fix a parameter, such as time=12 or nodes=2.",
+    ),
+)
 black_box_options = _group(
     click.option("--kappa", type=float, help="Cost a black box with this alpha / sigma_min."),
     click.option("--qubits", type=_Whole(), help="The black box has 2^N rows."),
-    click.option("--hermitian", is_flag=True, default=None, help="Its encoding is Hermitian and its own inverse."),
+    click.option(
+        "--hermitian",
+        is_flag=True,
+        default=None,
+        help="Its encoding is Hermitian and its own inverse.",
+    ),
     click.option("--definite", is_flag=True, default=None, help="It is also positive definite."),
     click.option("--oracle-t", type=_Whole(), help="T count of one query to A or b. Default 0."),
     click.option("--rhs-t", type=_Whole(), help="T count of one query to b, if that differs."),
     click.option("--ancillas", type=_Whole(), help="Qubits that A's encoding adds. Default 1."),
-)  # fmt: skip
+)
 physical_options = _group(
     click.option("--physical-model", metavar="NAME", help="qdk (default) or gidney-fowler."),
-    click.option("--physical-error", type=float, help="Error rate of a physical gate. Default 1e-3."),
-    click.option("--cycle-time", type=float, metavar="SECONDS", help="One surface-code cycle. Default 1e-6."),
-    click.option("--failure-budget", type=float, help="Allowed chance of a fault in one run. Default 0.01."),
-)  # fmt: skip
+    click.option(
+        "--physical-error", type=float, help="Error rate of a physical gate. Default 1e-3."
+    ),
+    click.option(
+        "--cycle-time", type=float, metavar="SECONDS", help="One surface-code cycle. Default 1e-6."
+    ),
+    click.option(
+        "--failure-budget", type=float, help="Allowed chance of a fault in one run. Default 0.01."
+    ),
+)
 format_option = click.option(
     "--format", type=click.Choice(["table", "json", "csv", "md", "tex", "html"])
 )

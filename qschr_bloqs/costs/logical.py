@@ -16,7 +16,7 @@ from qualtran.resource_counting import (
 )
 
 from ..errors import require_choice
-from ..primitives.scripted import Scripted
+from ..primitives.scripted import Inverse, Scripted
 from ..primitives.sizes import Size
 
 T_PER_TOFFOLI = 4
@@ -60,8 +60,13 @@ class Gates(NamedTuple):
         return self.t + T_PER_TOFFOLI * self.toffoli + per_rotation * self.rotations
 
 
-def gate_counts(bloq: Bloq, cache: dict[Bloq, GateCounts] | None = None) -> GateCounts:
-    return get_cost_value(bloq, QECGatesCost(), costs_cache=cache)
+def forwards(bloq: Bloq) -> Bloq:
+    """An adjoint costs what its bloq does, so counting only one of the two halves the work."""
+    return bloq.bloq if isinstance(bloq, Inverse) else bloq
+
+
+def gate_counts(bloq: Bloq) -> GateCounts:
+    return get_cost_value(bloq, QECGatesCost(), generalizer=forwards)
 
 
 def qubit_count(bloq: Bloq) -> Size:
@@ -69,7 +74,7 @@ def qubit_count(bloq: Bloq) -> Size:
 
 
 def queries(bloq: Bloq, oracle: str) -> Size:
-    return get_cost_value(bloq, QueryCount(oracle))
+    return get_cost_value(bloq, QueryCount(oracle), generalizer=forwards)
 
 
 class Share(NamedTuple):
@@ -79,7 +84,7 @@ class Share(NamedTuple):
 
 def shares(bloq: Bloq) -> dict[str, Share]:
     """Each gate goes to the innermost named oracle round it, so the shares add up to the whole."""
-    totals = get_cost_value(bloq, _ByOracle())
+    totals = get_cost_value(bloq, _ByOracle(), generalizer=forwards)
     return {name or "other": Share(row[0], Gates(*row[1:])) for name, row in totals.items()}
 
 

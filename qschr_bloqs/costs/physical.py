@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 from .logical import T_PER_TOFFOLI
 
+os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # read when qdk is imported
+from qdk.estimator import EstimatorError, LogicalCounts
+
 # qdk's 64-bit products overflow silently, and then it under-reports or hangs. A long run is a
 # steady state, so it is costed as equal pieces of this size that share the budget.
 _LARGEST_QDK_PIECE = 10**11
@@ -60,9 +63,6 @@ def physical_costs(model: str, work: Workload, hardware: Hardware) -> dict[str, 
 
 
 def _qdk(work: Workload, hardware: Hardware) -> Footprint:
-    os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # read when qdk is imported
-    from qdk.estimator import EstimatorError, LogicalCounts
-
     pieces = -(-(work.t + T_PER_TOFFOLI * work.toffoli) // _LARGEST_QDK_PIECE)
     if work.qubits > 10**7 or pieces > 10**25:
         raise _OutOfRange("the circuit is larger than it can count")
@@ -71,13 +71,15 @@ def _qdk(work: Workload, hardware: Hardware) -> Footprint:
     half = 0.4999 * hardware.failure_budget / pieces
     settings = {
         "errorBudget": {"logical": half, "tStates": half, "rotations": 0},
-        "qubitParams": {"name": "qubit_gate_ns_e3"} | dict.fromkeys(_QDK_ERROR_RATES, hardware.error_rate),
+        "qubitParams": {"name": "qubit_gate_ns_e3"}
+        | dict.fromkeys(_QDK_ERROR_RATES, hardware.error_rate),
         # With one code cycle as the unit of time, the layout does not depend on the clock.
         "qecScheme": {
-            "name": "surface_code", "logicalCycleTime": "1000 * codeDistance",
+            "name": "surface_code",
+            "logicalCycleTime": "1000 * codeDistance",
             "maxCodeDistance": _LARGEST_DISTANCE,
         },
-    }  # fmt: skip
+    }
     try:
         result = LogicalCounts(piece).estimate(settings)
     except EstimatorError as error:

@@ -1,4 +1,4 @@
-"""The paper's bounds beside this construction's leading terms and the exponents of real estimates."""
+"""The paper's bounds, beside the leading terms here and the exponents of real estimates."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ KAPPAS, ERRORS = (1e3, 1e4, 1e5, 1e6), (1e-3, 1e-5, 1e-7, 1e-10)
 
 
 def leading_terms(preconditioned: bool) -> dict[str, sympy.Expr]:
-    """As kappa and 1/delta grow, for a Hermitian encoding. The tests hold these to the estimates."""
+    """As kappa and 1/delta grow, for a Hermitian encoding. Tests hold these to the estimates."""
     digits = sympy.log(1 / delta)
     mu_max, norm = sympy.sqrt(2 * digits), (digits / 2 / sympy.pi) ** sympy.Rational(1, 4)
     time = mu_max * kappa * (sympy.sqrt(2) if preconditioned else 1)

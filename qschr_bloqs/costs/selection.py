@@ -175,7 +175,16 @@ def _cost(source: Source, options: Options, name: str, target: Target, request: 
         )
     synthesis = {"rotation synthesis": counts.rotation * precision / amplitude}
     return Costed(
-        source, options, name, request.oracles, target, plan, bloq, counts, qubit_count(bloq), precision,
+        source,
+        options,
+        name,
+        request.oracles,
+        target,
+        plan,
+        bloq,
+        counts,
+        qubit_count(bloq),
+        precision,
         itemise(plan.errors, request.target.data_errors, synthesis),
         (amplitude - counts.rotation * precision) ** 2,
-    )  # fmt: skip
+    )

@@ -25,8 +25,9 @@ def nominal_target(source: Source, alpha: float, options: Options) -> Target:
             and not low / XI_TOLERANCE / factor <= guess <= high * XI_TOLERANCE * factor
         ):
             raise InputError(
-                f"xi was given as {guess:g} within a factor of {factor:g}, but with this encoding it "
-                f"is {_describe(low, high)}. Each encoding has its own xi, so name the encoding too."
+                f"xi was given as {guess:g} within a factor of {factor:g}, but with this encoding "
+                f"it is {_describe(low, high)}. Each encoding has its own xi, so name the "
+                "encoding too."
             )
     elif isinstance(source, OracleSource):
         kappa, stated = source.kappa, guess or source.xi
@@ -54,8 +55,9 @@ def rounded_target(nominal: Target, oracles: Oracles, *, forced: bool) -> Target
     drift = nominal.kappa * (matrix_error + oracles.prepare.error / nominal.xi_low)
     if drift >= (0.3 if forced else nominal.error / 2):
         raise InputError(
-            f"The oracles are too imprecise: their epsilon can move x by {drift:.2g}, and the error "
-            f"asked for is {nominal.error:g}. epsilon / alpha must be well below error / kappa."
+            f"The oracles are too imprecise: their epsilon can move x by {drift:.2g}, and the "
+            f"error asked for is {nominal.error:g}. epsilon / alpha must be well below error / "
+            "kappa."
         )
     target = nominal.with_rounding(matrix_error, float(oracles.prepare.error))
     excess = sum(target.data_errors.values()) - (MATRIX_SHARE + RHS_SHARE) * target.error

@@ -119,7 +119,7 @@ class Select(Scripted):
 
 @attrs.frozen(cache_hash=True)
 class TimeIntegral(Encoding):
-    """The LCU round a `Select`: the mean of exp(i t H / alpha) over 0 <= t <= T, by Gauss's rule."""
+    """The LCU round a `Select`: the mean of exp(i t H / alpha) up to T, by Gauss's rule."""
 
     label = "LCU"
 

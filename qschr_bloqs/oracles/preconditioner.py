@@ -22,7 +22,7 @@ from ..primitives.sizes import Size
 
 
 def _tilt(s: Script, factor: Any, ancilla: Wires) -> None:
-    """Between this and its adjoint, a flip of the ancilla leaves it in |0> with amplitude `factor`."""
+    """A flip between this and its adjoint leaves |0> with the amplitude `factor`."""
     if factor != 0:
         s.ry(s.data(lambda: math.asin(factor)), ancilla[0])
 

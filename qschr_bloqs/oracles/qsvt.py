@@ -61,7 +61,7 @@ class SingularValueTransform(Encoding):
         undo()
 
     def _turn(self, s: Script, phase: Any, signal: Wires, ancilla: Wires) -> None:
-        """exp(i phase) in the block and exp(-i phase) outside it, or the reverse if `signal` is 1."""
+        """exp(i phase) in the block and exp(-i phase) outside. `signal` flips the sign."""
         control = s.take_control()
         with when_equal(s, ancilla, self.encoding.ancilla_bitsize) as inside:
             s.take_control()

@@ -84,7 +84,7 @@ def _usable(candidates: Iterable[np.ndarray], definite_only: bool) -> Iterator[S
 
 @attrs.frozen
 class _Kaiser(Kernel):
-    """The transform of k g(k), for a Kaiser window g on the whole band. Its shape follows the error."""
+    """The transform of k g(k), for a Kaiser window g whose shape follows the error."""
 
     def __attrs_post_init__(self) -> None:
         """Each sampling is scaled to meet the condition."""

@@ -71,7 +71,7 @@ class SampledKernel:
         return np.where(start <= self._horizon, near, constant / np.maximum(start, 1) ** 2)
 
     def reach(self, error: float) -> float:
-        """The least lambda T from which the error stays within `error`; infinite if out of sight."""
+        """The least lambda T from which the error stays within `error`, or infinity."""
         envelope = self._ahead[0]
         if envelope[-1] >= error:
             return float("inf")

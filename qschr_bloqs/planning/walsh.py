@@ -4,7 +4,7 @@ import numpy as np
 
 
 def walsh_transform(values: np.ndarray) -> np.ndarray:
-    """sum_j (-1)**popcount(j & k) values[..., j], along a last axis whose length is a power of two."""
+    """sum_j (-1)**popcount(j & k) values[..., j], along a last axis of length 2**n."""
     shape, stride = values.shape, 1
     while stride < shape[-1]:
         pairs = values.reshape(-1, 2, stride)

@@ -133,6 +133,10 @@ class Inverse(Scripted):
     def base(self) -> Scripted:
         return self.bloq.base
 
+    @property
+    def scratch_peaks(self) -> tuple[Size, ...]:
+        return self.bloq.scratch_peaks
+
     def script(self, s: Script, /, *registers: Wires) -> None:
         with s.inverted():
             self.bloq.script(s, *registers)

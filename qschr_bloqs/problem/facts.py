@@ -77,7 +77,8 @@ def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: boo
 
 def definite_sign(matrix: scipy.sparse.csr_array) -> int:
     """1 or -1 if a Hermitian matrix is positive or negative definite, and otherwise 0."""
-    try:  # without pivoting the pivots have the eigenvalues' signs, and a definite matrix needs none
+    # Without pivoting the pivots have the eigenvalues' signs, and a definite matrix needs none.
+    try:
         factors = sparse_linalg.splu(
             matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )

@@ -1,1 +1,1 @@
-"""Records of results, and their tables, files and plots. A report is rendered from its JSON alone."""
+"""Results, and their tables, files and plots. A report is rendered from its JSON alone."""

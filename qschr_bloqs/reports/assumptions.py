@@ -15,11 +15,13 @@ def assumptions(costed: Costed) -> list[str]:
     return [
         _about_xi(costed),
         f"Each rotation is synthesised to ε = {costed.rotation_precision:.2g} and priced at "
-        f"{costed.t_per_rotation} T by the {options.synthesis} model: {SYNTHESIS_MODELS[options.synthesis]}.",
-        f"A Toffoli costs {T_PER_TOFFOLI} T, and uncomputing an And costs none. Cliffords and the spare "
-        "qubit that these constructions borrow are not counted.",
+        f"{costed.t_per_rotation} T by the {options.synthesis} model: "
+        f"{SYNTHESIS_MODELS[options.synthesis]}.",
+        f"A Toffoli costs {T_PER_TOFFOLI} T, and uncomputing an And costs none. Cliffords and the "
+        "spare qubit that these constructions borrow are not counted.",
         "The output is the quantum state x/‖x‖. Reading it out is not counted.",
-        "Counts are for one run. The success probability is a lower bound, and a flag tells success.",
+        "Counts are for one run. The success probability is a lower bound, and a flag tells "
+        "success.",
         *_about_oracles(costed),
         *costed.source.notes,
     ]
@@ -50,8 +52,9 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
     elif isinstance(source, OracleSource) and source.encoding is None:
         given = source.inputs
         yield (
-            f"A and b are exact black boxes. A query, controlled or not, costs {given['oracle_t']:,} T "
-            f"for A and {given['rhs_t']:,} T for b, and A's encoding adds {given['ancillas']} qubit(s)."
+            "A and b are exact black boxes. A query, controlled or not, costs "
+            f"{given['oracle_t']:,} T for A and {given['rhs_t']:,} T for b, and A's encoding adds "
+            f"{given['ancillas']} qubit(s)."
         )
         if not given["oracle_t"]:
             yield (
@@ -59,10 +62,10 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
                 "that tunes its parameters minimises queries."
             )
     if costed.encoding_name == "dense":
-        yield "The dense encoding is compiled from a classical SVD of A, so its cost does not scale up."
+        yield "The dense encoding is compiled from a classical SVD of A, so it does not scale."
     if options.scale == "rows":
         yield "Each equation was divided by the 1-norm of its row, which leaves x as it is."
     if options.precondition == "on" and not METHODS[options.method].has_preconditioner:
         yield f"The {options.method} method has no use for the preconditioner, so it is off."
     if options.overrides:
-        yield f"Set by hand: {', '.join(options.overrides)}. The error bound is the one that results."
+        yield f"Overridden: {', '.join(options.overrides)}. The error bound is the resulting one."

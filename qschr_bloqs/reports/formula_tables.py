@@ -167,8 +167,8 @@ class Formulas(Report):
         )
         kind = "a Hermitian, self-inverse" if self._hermitian else "a general"
         lead = (
-            f"Costs of one run of the {self._method} method, for {kind} encoding of A and a known ξ. "
-            "The output is a quantum state, whose read-out is not counted."
+            f"Costs of one run of the {self._method} method, for {kind} encoding of A and a known "
+            "ξ. The output is a quantum state, whose read-out is not counted."
         )
         return Document("Cost formulas", lead, blocks)
 
@@ -201,9 +201,10 @@ def _beside_the_paper(rows: list[dict[str, Any]]) -> list[Table | Notes]:
     )
     cells = [[_math(v) if isinstance(v, sympy.Expr) else v for v in row.values()] for row in rows]
     fit = (
-        f"The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1: over κ "
-        f"from {KAPPAS[0]:g} to {KAPPAS[-1]:g} at δ = {ERRORS[0]:g}, and over δ down to {ERRORS[-1]:g} "
-        f"at κ = {KAPPAS[-1]:g}. The paper's bounds are written with this package's κ and ξ."
+        "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1: "
+        f"over κ from {KAPPAS[0]:g} to {KAPPAS[-1]:g} at δ = {ERRORS[0]:g}, and over δ down to "
+        f"{ERRORS[-1]:g} at κ = {KAPPAS[-1]:g}. The paper's bounds are written with this "
+        "package's κ and ξ."
     )
     return [Table("Beside the paper", columns, cells), Notes("The fit", [fit])]
 

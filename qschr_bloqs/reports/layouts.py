@@ -74,8 +74,9 @@ def comparison_document(records: list[Record]) -> Document:
     columns = ("method", "queries to A", "queries to b", "T count", "logical qubits", "T over best")
     baseline = ", a baseline," if winner in ("qsvt", "kernel-reflection") else ""
     lead = (
-        f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, {winner}{baseline} is "
-        f"cheapest: {least:.3g} T gates per success on {best['logical']['qubits']:,} logical qubits."
+        f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
+        f"{winner}{baseline} is cheapest: {least:.3g} T gates per success on "
+        f"{best['logical']['qubits']:,} logical qubits."
     )
     blocks: list[Block] = [
         Table("Cost per success", columns, rows),
@@ -125,14 +126,15 @@ def _lead(record: Record) -> str:
     plan, logical, physical = record["plan"], record["logical"], record["physical"]
     machine = ""
     if physical["qubits"] is not None:
-        machine = f", or about {cell_text(duration(physical['seconds']))} on {physical['qubits']:,} physical qubits"
+        time = cell_text(duration(physical["seconds"]))
+        machine = f", or about {time} on {physical['qubits']:,} physical qubits"
     free = (
         " besides those of the oracles" if record["inputs"]["source"].get("oracle_t") == 0 else ""
     )
     return (
-        f"One run of the {plan['method']} method solves {record['problem']['name']} to an error of "
-        f"{max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T gates{free} on "
-        f"{logical['qubits']:,} logical qubits{machine}."
+        f"One run of the {plan['method']} method solves {record['problem']['name']} to an error "
+        f"of {max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T "
+        f"gates{free} on {logical['qubits']:,} logical qubits{machine}."
     )
 
 
@@ -166,9 +168,9 @@ def _physical_notes(record: Record) -> list[str]:
     physical, options = record["physical"], record["inputs"]["options"]
     return [
         physical["note"]
-        or f"Physical costs are for one run on a surface code, by the {physical['model']} model: error "
-        f"rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, failure budget "
-        f"{options['failure_budget']:g}."
+        or f"Physical costs are for one run, by the {physical['model']} surface-code model: "
+        f"error rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, failure "
+        f"budget {options['failure_budget']:g}."
     ]
 
 
@@ -216,11 +218,15 @@ def _simulation_tables(simulation: Record) -> Iterator[Table]:
         sampled,
     )
     yield section_table(
-        "Sampling", scalars, error="total variation from |x|²", success_probability="fraction of shots kept",
-        noiseless_success_probability="fraction kept without noise", two_qubit_gates="two-qubit gates",
+        "Sampling",
+        scalars,
+        error="total variation from |x|²",
+        success_probability="fraction of shots kept",
+        noiseless_success_probability="fraction kept without noise",
+        two_qubit_gates="two-qubit gates",
         full_two_qubit_gates="full circuit: two-qubit gates before routing",
         full_log10_fidelity="full circuit: log10 of predicted fidelity",
-    )  # fmt: skip
+    )
 
 
 def _side_by_side(title: str, heading: str, records: list[Record], column: Any) -> Table:

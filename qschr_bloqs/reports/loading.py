@@ -52,6 +52,7 @@ def _current(data: Any) -> Any:
     """Migrations from older schemas go here."""
     if data["schema"] != SCHEMA:
         raise InputError(
-            f"The report has schema {data['schema']!r}, and this release reads {SCHEMA}. Upgrade qschr-bloqs."
+            f"The report has schema {data['schema']!r}, and this release reads {SCHEMA}. Upgrade "
+            "qschr-bloqs."
         )
     return data

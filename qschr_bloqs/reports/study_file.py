@@ -22,17 +22,30 @@ GRID_KEYS = ["system", "rhs", "size", *BLACK_BOX_KEYS, *attrs.fields_dict(Option
 
 # A study's columns of results, and where each stands in an estimate's record.
 RESULTS = {
-    "rows": "problem.size", "encoding_used": "problem.encoding", "alpha": "problem.alpha",
-    "kappa_used": "problem.kappa", "xi_used": "problem.xi", "preconditioned": "plan.preconditioned",
-    "error_bound": "plan.error_bound", "success_probability": "plan.success_probability",
-    "queries_a": "logical.queries_a", "queries_b": "logical.queries_b", "toffoli": "logical.toffoli",
-    "rotations": "logical.rotations", "t_count": "logical.t_count", "logical_qubits": "logical.qubits",
-    "t_per_success": "logical.t_per_success", "physical_qubits": "physical.qubits",
-    "seconds": "physical.seconds", "code_distance": "physical.code_distance",
-    "factories": "physical.factories", "failure_probability": "physical.failure_probability",
-    "classical_seconds": "classical.seconds", "sha256": "inputs.source.sha256",
+    "rows": "problem.size",
+    "encoding_used": "problem.encoding",
+    "alpha": "problem.alpha",
+    "kappa_used": "problem.kappa",
+    "xi_used": "problem.xi",
+    "preconditioned": "plan.preconditioned",
+    "error_bound": "plan.error_bound",
+    "success_probability": "plan.success_probability",
+    "queries_a": "logical.queries_a",
+    "queries_b": "logical.queries_b",
+    "toffoli": "logical.toffoli",
+    "rotations": "logical.rotations",
+    "t_count": "logical.t_count",
+    "logical_qubits": "logical.qubits",
+    "t_per_success": "logical.t_per_success",
+    "physical_qubits": "physical.qubits",
+    "seconds": "physical.seconds",
+    "code_distance": "physical.code_distance",
+    "factories": "physical.factories",
+    "failure_probability": "physical.failure_probability",
+    "classical_seconds": "classical.seconds",
+    "sha256": "inputs.source.sha256",
     "rhs_sha256": "inputs.source.rhs_sha256",
-}  # fmt: skip
+}
 PER_SUCCESS = {"queries_a_per_success": "queries_a", "queries_b_per_success": "queries_b"}
 
 

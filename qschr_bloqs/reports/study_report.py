@@ -14,9 +14,13 @@ from .study_file import PER_SUCCESS, RESULTS
 
 _SHOWN = ("queries_a_per_success", "t_per_success", "logical_qubits", "physical_qubits", "seconds")
 _LABELS = {
-    "queries_a_per_success": "queries to A per success", "queries_b_per_success": "queries to b per success",
-    "kappa": "κ", "error": "δ", "size": "points on an axis", "seconds": "run time",
-}  # fmt: skip
+    "queries_a_per_success": "queries to A per success",
+    "queries_b_per_success": "queries to b per success",
+    "kappa": "κ",
+    "error": "δ",
+    "size": "points on an axis",
+    "seconds": "run time",
+}
 _FILES = ("results.json", "results.csv", "report.md", "report.tex", "report.html")
 
 

@@ -33,7 +33,8 @@ def to_cirq(bloq: Bloq, *, lowered: bool = False) -> cirq.Circuit:
         bloq: For example an estimate's `.bloq`.
         lowered: Use only one- and two-qubit gates and Toffolis, so that the width and the counts
             are the estimate's. Toffolis that a measurement can replace are tagged "uncompute",
-            and rotations "rotation". By default multi-controlled gates stay whole, which needs fewer qubits.
+            and rotations "rotation".
+            By default multi-controlled gates stay whole, which needs fewer qubits.
     """
     check_size(bloq, MOST_CIRQ_GATES)
     bloq, program = scripted(bloq), lower(bloq)

@@ -1,4 +1,4 @@
-"""Placing, routing and compiling the compact circuit for a device, and the Willow virtual machine."""
+"""Placing, routing and compiling for a device, and the Willow virtual machine."""
 
 import itertools
 import math

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from ..costs.logical import Gates, gate_counts, oracle_name, qubit_count, shares
+from ..costs.logical import Gates, forwards, gate_counts, oracle_name, qubit_count, shares
 from ..primitives.scripted import Scripted
 
 
@@ -23,8 +23,7 @@ def _routine(bloq: Scripted, t_per_rotation: int) -> dict[str, Any]:
     own, calls = gate_counts(bloq) * 0, Counter[Scripted]()
     for callee, count in bloq.callees.items():
         if isinstance(callee, Scripted):
-            # An adjoint costs the same, and listing it apart would double the tree at each level.
-            calls[callee.adjoint() if callee.adjoint() in calls else callee] += count
+            calls[forwards(callee)] += count
         else:
             own += gate_counts(callee) * count
     children = [_leaf("gates", Gates.of(own), None, t_per_rotation)]

@@ -18,9 +18,14 @@ _MOST_NOISY_QUBITS = 9  # the virtual machine holds a density matrix
 
 
 def sample_compact(
-    costed: Costed, system: MatrixSource, shots: int, seed: int | None, sampler: cirq.Sampler | None,
-    device: cirq.Device | None, calibration: Any,
-) -> dict[str, Any]:  # fmt: skip
+    costed: Costed,
+    system: MatrixSource,
+    shots: int,
+    seed: int | None,
+    sampler: cirq.Sampler | None,
+    device: cirq.Device | None,
+    calibration: Any,
+) -> dict[str, Any]:
     compact = compact_circuit(system, costed.options.error)
     qubits = [*compact.flag, *compact.solution]
     if sampler is None and device is not None:

@@ -30,7 +30,8 @@ def run_spectral(
     if terms * system.size > MOST_TERMS or terms > MOST_TERMS_PER_VALUE:
         raise InputError(
             f"The response is too large for the spectral backend: {terms:.1e} terms for each of "
-            f"{system.size:,} singular values. Lower kappa with --scale rows, or use `qschr estimate`."
+            f"{system.size:,} singular values. Lower kappa with --scale rows, or use `qschr "
+            "estimate`."
         )
 
     def evaluate(response: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ class Plan(abc.ABC):
     @property
     @abc.abstractmethod
     def errors(self) -> dict[str, float]:
-        """Bounds, by source, on the relative error of the solution. Rounding and synthesis apart."""
+        """Bounds on the solution's relative error, by source. Rounding and synthesis apart."""
 
     @property
     @abc.abstractmethod

@@ -9,8 +9,6 @@ from qschr_bloqs.oracles import (
     Fourier,
     KernelState,
     Momentum,
-    Preconditioned,
-    PreconditionedDilation,
     Preconditioner,
     QuadratureState,
     Schrodingerization,
@@ -24,7 +22,7 @@ from qschr_bloqs.oracles import (
     Walk,
 )
 from qschr_bloqs.oracles.augmented import Augmented, AugmentedState
-from qschr_bloqs.oracles.preconditioner import Damping
+from qschr_bloqs.oracles.preconditioner import Damping, Preconditioned, PreconditionedDilation
 from qschr_bloqs.oracles.solver import PackIndex
 from qschr_bloqs.planning.amplification import Exact, FixedPoint, Schedule
 from qschr_bloqs.planning.polynomials import HEADROOM, Filter, Polynomial, Sine

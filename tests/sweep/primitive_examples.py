@@ -19,9 +19,12 @@ from sweep.references import noise
 
 def adder(n, carry_out):
     pairs = {
-        (a << n | b) << carry_out | c: (a << n | (a + b) % 2**n) << carry_out | (c ^ (a + b) >> n) * carry_out
-        for a in range(2**n) for b in range(2**n) for c in range(1 + carry_out)
-    }  # fmt: skip
+        (a << n | b) << carry_out | c: (a << n | (a + b) % 2**n) << carry_out
+        | (c ^ (a + b) >> n) * carry_out
+        for a in range(2**n)
+        for b in range(2**n)
+        for c in range(1 + carry_out)
+    }
     return mapping(Add(n, bool(carry_out)), pairs, n=n)
 
 
@@ -61,18 +64,34 @@ FAMILIES = {
     "add with carry": Family(lambda n: Add(n, True), [adder(n, 1) for n in (1, 3)], {"n": 64}),
     "lookup": Family(
         lambda entries, n, w, k: Lookup(entries, n, w, swap_bits=k),
-        [lookup(*sizes) for sizes in [(1, 0, 2, 0), (2, 1, 1, 0), (5, 3, 3, 0), (2, 1, 2, 1), (7, 3, 2, 1), (13, 4, 2, 2)]],
-        {"entries": 10**6, "n": 20, "w": 30, "k": 7}, "n k",
+        [
+            lookup(*sizes)
+            for sizes in [
+                (1, 0, 2, 0),
+                (2, 1, 1, 0),
+                (5, 3, 3, 0),
+                (2, 1, 2, 1),
+                (7, 3, 2, 1),
+                (13, 4, 2, 2),
+            ]
+        ],
+        {"entries": 10**6, "n": 20, "w": 30, "k": 7},
+        "n k",
     ),
     "load real": Family(lambda n: LoadState(n), [load(n, False) for n in (1, 2, 4)], {"n": 30}),
-    "load complex": Family(lambda n: LoadState(n, is_complex=True), [load(n, True) for n in (1, 3)], {"n": 30}),
+    "load complex": Family(
+        lambda n: LoadState(n, is_complex=True), [load(n, True) for n in (1, 3)], {"n": 30}
+    ),
     "load from tables": Family(
         lambda n, bits, k: LoadState(n, is_complex=True, angles=AngleTable(bits, k)),
-        [load(1, True, 7), load(2, True, 7), load(3, True, 6, 1)], {"n": 20, "bits": 30, "k": 7}, "k",
+        [load(1, True, 7), load(2, True, 7), load(3, True, 6, 1)],
+        {"n": 20, "bits": 30, "k": 7},
+        "k",
     ),
     "unitary": Family(
         lambda n: SmallUnitary(n),
-        [*map(any_unitary, (1, 2, 3)), unitary(SmallUnitary(2, np.eye(4)), np.eye(4), n=2)], {"n": 12},
+        [*map(any_unitary, (1, 2, 3)), unitary(SmallUnitary(2, np.eye(4)), np.eye(4), n=2)],
+        {"n": 12},
     ),
     "twice controlled": Family(
         lambda n: LoadState(n).controlled(), [load(n, False).controlled() for n in (1, 2)], {"n": 9}
@@ -80,18 +99,39 @@ FAMILIES = {
     "inverse": Family(lambda n: Add(n).adjoint(), [adder(2, 0).adjoint()], {"n": 9}),
     "imported": Family(
         lambda n: Imported(basic_gates.Swap(n)),
-        [mapping(Imported(basic_gates.Swap(n)), {a << n | b: b << n | a for a in range(2**n) for b in range(2**n)}, n=n) for n in (1, 2)],
+        [
+            mapping(
+                Imported(basic_gates.Swap(n)),
+                {a << n | b: b << n | a for a in range(2**n) for b in range(2**n)},
+                n=n,
+            )
+            for n in (1, 2)
+        ],
         {"n": 12},
     ),
-}  # fmt: skip
+}
 
 # Other people's bloqs have no formula of ours, so only their circuits are checked.
 FOREIGN = [
-    *map(foreign_gate, (cirq.Y, cirq.X**0.5, cirq.Z**0.75, cirq.rx(0.3), cirq.CZ**0.3, cirq.ISWAP, cirq.ry(0.4).controlled(2, [0, 1]))),
-    unitary(Imported(basic_gates.Ry(0.7).controlled()), scipy.linalg.block_diag(np.eye(2), cirq.unitary(cirq.ry(0.7)))),
+    *map(
+        foreign_gate,
+        (
+            cirq.Y,
+            cirq.X**0.5,
+            cirq.Z**0.75,
+            cirq.rx(0.3),
+            cirq.CZ**0.3,
+            cirq.ISWAP,
+            cirq.ry(0.4).controlled(2, [0, 1]),
+        ),
+    ),
+    unitary(
+        Imported(basic_gates.Ry(0.7).controlled()),
+        scipy.linalg.block_diag(np.eye(2), cirq.unitary(cirq.ry(0.7))),
+    ),
     unitary(Imported(basic_gates.CHadamard()), cirq.unitary(cirq.H.controlled())),
     unitary(Imported(QFTTextBook(3)), cirq.unitary(cirq.QuantumFourierTransformGate(3))),
     unitary(Imported(mcmt.MultiControlX((1, 0, 1))), cirq.unitary(cirq.X.controlled(3, [1, 0, 1]))),
     adder(3, 0)._replace(bloq=Imported(arithmetic.Add(QUInt(3)))),
     state(Imported(PrepareUniformSuperposition(4)), [1, 1, 1, 1]),
-]  # fmt: skip
+]

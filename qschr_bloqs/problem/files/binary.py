@@ -18,7 +18,7 @@ from .contents import Contents
 
 _SAVE_AS = "Save the matrix as Matrix Market, CSV, .npy, .npz or .mat."
 _UNSUPPORTED = {
-    b"MATLAB 7.3": "MATLAB 7.3 (HDF5) files are not supported. Save it again with save(..., '-v7').",
+    b"MATLAB 7.3": "MATLAB 7.3 (HDF5) files are not supported. Use save(..., '-v7').",
     b"\x89HDF": f"HDF5 files are not supported. {_SAVE_AS}",
     b"\xd0\xcf\x11\xe0": f"Excel workbooks are not supported. {_SAVE_AS}",
     b"\x80\x04\x95": f"Pickles are not read, because they can run code. {_SAVE_AS}",

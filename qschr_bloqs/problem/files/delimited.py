@@ -53,8 +53,7 @@ def _separator(lines: list[str]) -> str | None:
     def fit(separator: str | None) -> tuple[int, bool]:
         split = [[cell for cell in _cells(line, separator, 0) if cell] for line in lines]
         clean = [c for c in split if is_number(c[-1]) and all(map(is_number, c[1:]))]
-        # "1 -2i" is two numbers if there is no other separator.
-        return len(clean), separator is None or any(len(cells) > 1 for cells in clean)
+        return len(clean), any(separator is None or len(cells) > 1 for cells in clean)
 
     present = [mark for mark in "\t;|," if any(mark in line for line in lines)]
     return max([*present, None], key=fit)

@@ -132,7 +132,8 @@ def _assemble(
     repeated = _repeats(row * shape[1] + column)
     if repeated.any():
         notes.append(
-            f"Line {numbers[np.argmax(repeated)]} repeats a position. Repeated entries were added up."
+            f"Line {numbers[np.argmax(repeated)]} repeats a position. Repeated entries were added "
+            "up."
         )
     if mirror is not None:
         folded = np.maximum(row, column) * shape[1] + np.minimum(row, column)

@@ -8,14 +8,18 @@ from collections.abc import Iterable
 from ...errors import InputError
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 _REAL = r"(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?|nan|inf(?:inity)?)"
 _IMAGINARY = rf"{_REAL}(?:[ij]|im)"
 _BARE = rf"[+-]?(?:{_REAL}(?:\s*(?:[+-]|\+-)\s*(?:{_IMAGINARY}|[ij]))?|{_IMAGINARY})"
-_NUMBER = re.compile(rf"{_BARE}|\({_BARE}\)", re.IGNORECASE)
+# Python brackets complex numbers. A real one in brackets may be an accountant's negative.
+_NUMBER = re.compile(rf"{_BARE}|\({_BARE}(?<=[ij])\)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 Cell = tuple[int, str]  # line number, text
@@ -66,8 +70,8 @@ def check_decimal_marks(cells: Iterable[Cell], *, commas_expected: bool = False)
     if commas and len(commas) < len(marked):
         line, text = next(cell for cell in marked if "," not in cell[1])
         raise InputError(
-            f"Line {commas[0][0]} has {commas[0][1]!r} and line {line} has {text!r}, so the decimal "
-            "mark is ambiguous. Use one mark, and no thousands separator."
+            f"Line {commas[0][0]} has {commas[0][1]!r} and line {line} has {text!r}, so the "
+            "decimal mark is ambiguous. Use one mark, and no thousands separator."
         )
     if commas and not commas_expected and all(_THOUSANDS.fullmatch(text) for _, text in commas):
         raise InputError(
