@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import compare, estimate, export, formulas, load_report, simulate, study
     from .errors import InputError
-    from .planning import Kernel
-    from .problem import LinearSystem
+    from .planning.kernels import Kernel
+    from .problem.system import LinearSystem
     from .simulation.circuits import to_cirq
 
 __version__ = "0.1.0"
@@ -19,8 +19,8 @@ __all__ = [
 # Qualtran takes seconds to import, so each name is loaded when it is first used.
 _HOMES = {
     "InputError": "errors",
-    "Kernel": "planning",
-    "LinearSystem": "problem",
+    "Kernel": "planning.kernels",
+    "LinearSystem": "problem.system",
     "to_cirq": "simulation.circuits",
 }
 

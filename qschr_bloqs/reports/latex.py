@@ -28,6 +28,7 @@ _PREAMBLE = r"""\documentclass{article}
 % Shrinks a table that is wider than #1.
 \newcommand{\fit}[2]{\sbox0{#2}\ifdim\wd0>#1\resizebox{#1}{!}{\usebox0}\else\usebox0\fi}
 \setlength{\parindent}{0pt}
+\renewcommand{\arraystretch}{1.2}
 \sloppy
 \begin{document}"""
 
@@ -51,7 +52,7 @@ def _table(table: Table) -> str:
 
     alignment = "".join("r" if table.is_numeric(i) else "l" for i in range(len(table.columns)))
     body = [r"\toprule", line(table.columns), r"\midrule", *map(line, table.rows), r"\bottomrule"]
-    if len(table.rows) > 40:  # only a longtable breaks across pages, but it cannot be shrunk
+    if len(table.rows) > 42:  # only a longtable breaks across pages, but it cannot be shrunk
         return "\n".join(
             [rf"{{\scriptsize\begin{{longtable}}[l]{{{alignment}}}", *body, r"\end{longtable}}"]
         )

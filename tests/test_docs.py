@@ -1,0 +1,68 @@
+"""The notebooks and the manual's snippets run, and the output that they quote is current."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+from qschr_bloqs import study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def snippets(language):
+    return [
+        pytest.param(text, id=f"{page.name}-{index}")
+        for page in PAGES
+        for index, text in enumerate(
+            re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        )
+    ]
+
+
+@pytest.mark.parametrize("code", snippets("python"))
+def test_python_snippets_run(code, tmp_path):
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
+
+
+@pytest.mark.parametrize("session", snippets("console"))
+def test_commands_print_what_is_quoted(session, tmp_path):
+    lines = session.splitlines()
+    script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "COLUMNS": "100",
+    }
+    printed = subprocess.check_output(
+        ["bash", "-ec", script], cwd=tmp_path, env=environment, encoding="utf-8"
+    )
+    quoted = {line for line in lines if not line.startswith("$ ") and line != "..."}
+    assert printed and quoted <= set(printed.splitlines())
+
+
+@pytest.mark.parametrize("text", snippets("toml"))
+def test_study_snippets_run(text, tmp_path):
+    (tmp_path / "demo.toml").write_text(text)
+    assert study(tmp_path / "demo.toml").failure.isna().all()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_run_and_are_saved_with_their_outputs(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    nbclient.NotebookClient(
+        notebook, timeout=600, resources={"metadata": {"path": tmp_path}}
+    ).execute()
+    assert notebook.cells[-1].cell_type == "markdown" or notebook.cells[-1].outputs
