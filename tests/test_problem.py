@@ -274,3 +274,9 @@ def test_public_matrices_are_solved_within_the_bound(name, error, method):
         <= result.plan.error_bound
         <= error
     )
+
+
+def test_a_shift_below_rounding_still_costs_its_rotations():
+    models = (LinearSystem.from_model(f"{name}:size={2**32}") for name in ("poisson", "helmholtz"))
+    poisson, helmholtz = (estimate(model, method="kernel-reflection").logical for model in models)
+    assert helmholtz.rotations / helmholtz.queries_a > poisson.rotations / poisson.queries_a + 1

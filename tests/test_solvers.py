@@ -256,3 +256,14 @@ def test_compare_holds_each_methods_own_estimate_and_names_the_winner():
     assert [result.plan.method for result in comparison] == list(METHODS)
     assert comparison["qsvt"].logical == estimate(BOX, xi_factor=2, method="qsvt").logical
     assert "kernel-reflection, a baseline, is" in str(comparison).replace("\n", " ")
+
+
+def test_compare_gives_each_method_only_what_it_can_use():
+    comparison = compare(LinearSystem(*HERMITIAN), kernel="exponential", overrides={"nodes": 3})
+    assert [result.plan.get("kernel") for result in comparison] == [
+        "exponential",
+        "kaiser",
+        None,
+        None,
+    ]
+    assert comparison["paper"].plan.nodes == 3

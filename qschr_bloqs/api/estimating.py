@@ -6,9 +6,10 @@ from typing import Any
 
 import attrs
 
-from ..costs.options import Options
+from ..costs.options import COMMON_OVERRIDES, Options
 from ..costs.selection import Costed, ranked
 from ..errors import InputError
+from ..planning.kernels import find_kernel
 from ..problem.sources import MatrixSource, OracleSource
 from ..problem.system import LinearSystem, source_of
 from ..reports.formula_tables import Formulas
@@ -39,20 +40,28 @@ def estimate(
 
 
 def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Comparison:
-    """An estimate for every method. It takes `estimate`'s options, all but `method`."""
+    """An estimate for every method. It takes `estimate`'s options, all but `method`.
+
+    A kernel or an override goes to those methods that can use it.
+    """
     if "method" in options:
         raise InputError("compare runs every method, so it takes none.")
-    return Comparison(
-        [
-            estimate(
-                system,
-                error=error,
-                method=name,
-                **options | ({} if method.has_kernel else {"kernel": None}),
-            )
-            for name, method in METHODS.items()
-        ]
-    )
+    chosen = Options.of({"error": error, **options})
+    one_sided = chosen.kernel is not None and find_kernel(chosen.kernel).definite_only
+    estimates = []
+    for name, method in METHODS.items():
+        known = {*method.overrides, *COMMON_OVERRIDES}
+        own = {
+            "kernel": chosen.kernel
+            if name == "paper" or method.has_kernel and not one_sided
+            else None,
+            "overrides": {key: value for key, value in chosen.overrides.items() if key in known},
+        }
+        try:
+            estimates.append(estimate(system, error=error, method=name, **options | own))
+        except InputError as refusal:
+            raise InputError(f"{refusal} (This stopped the {name} method.)") from refusal
+    return Comparison(estimates)
 
 
 def formulas(

@@ -127,7 +127,8 @@ def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any
         whole["t_count"] - named.subs({k: whole[v] for k, v in totals.items()})
     )
     costs["qubits"] = whole["qubits"]
-    definitions = {y.toffoli_once: once["toffoli"], y.rotations_once: once["rotations"]}
+    definitions = {y.node_bits: index_bits(y.nodes)} if whole["qubits"].has(y.node_bits) else {}
+    definitions |= {y.toffoli_once: once["toffoli"], y.rotations_once: once["rotations"]}
     return costs, definitions | {symbol: costs[key] for symbol, key in totals.items()}
 
 
@@ -141,8 +142,7 @@ def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
     nodes, step_bits, tail = paper_recipe.steps(calc, shape, time, amplitude, y.delta)
     degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
     return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
-        y.node_bits: index_bits(nodes),
-        y.total_degree: degrees,
+        y.total_degree: degrees
     }
 
 

@@ -44,7 +44,10 @@ class ModelSource(Source):
 
     @cached_property
     def stencil(self) -> Stencil:
-        terms = {(0,) * self.dim: 2 * self.dim - self.shift}
+        diagonal = 2 * self.dim - self.shift
+        if self.shift:  # one lost to rounding would get Poisson's cheaper encoding
+            diagonal = min(diagonal, math.nextafter(2 * self.dim, 0))
+        terms = {(0,) * self.dim: diagonal}
         for axis in range(self.dim if self.points > 1 else 0):
             for step in (1, -1):
                 terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * self.drift

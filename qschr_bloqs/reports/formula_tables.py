@@ -144,8 +144,9 @@ class Formulas(Report):
                 for key, cost in solver["costs"].items()
             ]
             costs += [
-                (symbols.MEANINGS[s], _equation(s, solver["definitions"][s]))
-                for s in (symbols.toffoli_once, symbols.rotations_once)
+                (symbols.MEANINGS[symbol], _equation(symbol, value))
+                for symbol, value in solver["definitions"].items()
+                if value not in solver["costs"].values()
             ]
             blocks.append(
                 Table(f"Solver {variant}, in the circuit's parameters", ("cost", "formula"), costs)

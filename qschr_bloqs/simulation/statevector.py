@@ -95,5 +95,6 @@ def _simulator(backend: str) -> tuple[Any, type]:
     if backend == "cirq":
         return cirq.Simulator(dtype=np.complex128, split_untangled_states=False), np.complex128
     qsimcirq = import_extra("qsimcirq", "qsim")
-    threads = min(os.cpu_count() or 1, 8)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    threads = min(cores or 1, 8)
     return qsimcirq.QSimSimulator({"t": threads, "f": 4}), np.complex64

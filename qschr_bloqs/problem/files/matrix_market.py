@@ -1,7 +1,7 @@
 """Matrix Market files.
 
-SciPy's reader names no line and stops reading a number at a comma or a Fortran D, so NumPy reads
-the clean files and anything else is read here number by number.
+SciPy's reader silently takes 1.5D+02 for 1.5, and 1,5 for 1. So NumPy reads the clean files, and
+anything else is read here number by number.
 """
 
 import re
