@@ -267,3 +267,12 @@ def test_compare_gives_each_method_only_what_it_can_use():
         None,
     ]
     assert comparison["paper"].plan.nodes == 3
+
+
+def test_the_papers_own_parameters_can_be_set_and_cost_far_more():
+    kappa, error = 1000, 1e-3
+    time, mu_max = kappa * np.sqrt(2 * np.log(2 / error)), np.log(kappa / error) ** 3
+    own = {"time": time, "radius": 2.1 * time, "mu_max": mu_max, "nodes": 15, "cutoff": np.inf}
+    result = estimate(BOX, overrides=own | {"time_steps": int(time * mu_max)})
+    assert result.plan.error_bound <= error and result.plan.mu_max >= mu_max
+    assert result.logical.queries_a > 1000 * estimate(BOX, precondition="off").logical.queries_a
