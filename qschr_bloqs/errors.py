@@ -48,3 +48,9 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"This needs {package}, which is not installed. Run `pip install {package}`, "
             f"or `pip install '.[{extra}]'` in a checkout."
         ) from error
+
+
+def require_flag(what: str, value: object) -> bool:
+    if value not in (True, False):  # "false" would count as true
+        raise InputError(f"{what} must be true or false, not {value!r}.")
+    return bool(value)

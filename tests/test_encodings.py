@@ -226,19 +226,13 @@ def test_qualtrans_lcu_encodings_have_the_right_block(kind):
     checks.check_circuit(checks.block(encoding, 0.75 * pauli("Z") + 0.25 * pauli("X")))
 
 
-def test_our_own_bloqs_plug_in_too():
-    matrix, rhs = np.array([[2.0, 1, 0], [0, 3, 1], [0, 0, 2]]), np.array([1.0, 0, 2])
-    xi = (
-        np.linalg.norm(matrix, 2)
-        * np.linalg.norm(np.linalg.solve(matrix, rhs))
-        / np.linalg.norm(rhs)
-    )
-    system = LinearSystem.from_oracles(
-        DenseEncoding.from_matrix(matrix),
-        VectorState.from_vector(rhs),
-        kappa=np.linalg.cond(matrix),
-        xi=xi,
-    )
+@pytest.mark.parametrize("kind", [DenseEncoding, StencilEncoding])
+def test_our_own_bloqs_plug_in_too(kind):
+    matrix, rhs = scipy.linalg.toeplitz([3.0, -1, 0]), np.array([1.0, 0, 2])
+    encoding = kind.from_matrix(matrix)
+    xi = encoding.alpha * np.linalg.norm(np.linalg.solve(matrix, rhs)) / np.linalg.norm(rhs)
+    kappa = encoding.alpha / np.linalg.eigvalsh(matrix)[0]
+    system = LinearSystem.from_oracles(encoding, VectorState.from_vector(rhs), kappa=kappa, xi=xi)
     assert distance(simulate(system, method="qsvt", backend="cirq").state, matrix, rhs) <= 1e-3
 
 

@@ -101,6 +101,8 @@ NAMED = pandas.DataFrame(A, columns=["x 1", "x2", "x3"], index=["r1", "r2", "r3"
         "[[1.5, -2, 0],\n [0.25, 4, 0.001],\n [0, 7, 9]]\n",
         "1.5 -2 0;\n0.25 4 0.001;\n0 7 9\n",
         str(A),
+        str(FRAME),
+        FRAME.to_csv(sep=" "),
         FRAME.to_csv(),
         FRAME.to_csv(index=False),
         FRAME.to_csv(header=False),
@@ -160,6 +162,7 @@ def test_vectors_as_rows_or_columns(read_rhs, content):
     [
         ("1,5\n2,7\n3,1\n", "Line 1: '1,5' is ambiguous"),
         ("1\n2\n3\n4\n", "length 4"),
+        ("re,im\n1,5\n2,7\n3,1\n", "one row or one column"),
         ("1\nx\n3\n", "Line 2"),
         ("1.5,2\n7,1\n2,2", "one row or one column"),
     ],
@@ -223,6 +226,12 @@ BAD = [
     ("A.csv", "5,2\n3,nan\n", "Line 2: 'nan' is not finite"),
     ("A.csv", "5,(2.5)\n3,1\n", "Line 1: '.2.5.' is not a number"),
     ("A.csv", "5,2,fine\n3,1,ok\n", "Line 1: 'fine' is not a number"),
+    ("A.csv", "i,0\n0,1\n", "Line 1: 'i' is not"),
+    ("A.csv", "0,-i\ni,0\n", "Line 1: '-i' is not"),
+    ("A.csv", "sqrt(2),0\n0,3\n", "Line 1: 'sqrt"),
+    ("A.csv", "1/2,1,0\n1/3,0,1\n", "'1/3' is not"),
+    ("A.csv", "x,y,z,b\n1,2,3,4\n2,1,0,5\n3,0,1,7\n", "3 × 4, not square"),
+    ("A.txt", "# name: A\n# type: sparse matrix\n1 1 2\n2 1 3\n2 2 4\n", "Line 2: this Octave"),
     ("A.csv", "5,2\n#N/A,1\n", "Line 2"),
     ("A.csv", "5,2\n3,1\nTotal,8\n", "Line 3: 'Total'"),
     ("A.csv", "1,5;2.5\n3;4\n", "ambiguous"),
@@ -296,6 +305,8 @@ def test_a_guess_is_never_silent(read):
         assert read(HEAD + "1 1 2\n1 1 2\n1 1 3\n", "A.mtx").matrix.toarray().tolist() == [[5]]
     with pytest.warns(UserWarning, match="first column was read as row numbers"):
         read(FRAME.to_csv(header=False))
+    with pytest.warns(UserWarning, match="vector rhs beside A was not read"):
+        read(saved(np.savez, A=A, rhs=B), "A.npz")
 
 
 def test_missing_files_and_folders(tmp_path):

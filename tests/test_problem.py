@@ -1,5 +1,6 @@
 """Systems, their spectral facts, and the built-in models."""
 
+import re
 from functools import reduce
 from pathlib import Path
 
@@ -140,6 +141,7 @@ def model_matrix(dim, size, k=0, peclet=0):
         ("helmholtz", {"k": 10}),
         ("helmholtz", {"k": 97}),
         ("convection-diffusion", {"peclet": 4}),
+        ("convection-diffusion", {"peclet": 15}),
         ("convection-diffusion", {"peclet": -60}),
     ],
 )
@@ -280,3 +282,19 @@ def test_a_shift_below_rounding_still_costs_its_rotations():
     models = (LinearSystem.from_model(f"{name}:size={2**32}") for name in ("poisson", "helmholtz"))
     poisson, helmholtz = (estimate(model, method="kernel-reflection").logical for model in models)
     assert helmholtz.rotations / helmholtz.queries_a > poisson.rotations / poisson.queries_a + 1
+
+
+def test_convection_bounds_are_close_or_say_how_loose():
+    for peclet, loosest in ((20, 2), (100, 2), (1000, 200)):
+        model = LinearSystem.from_model(f"convection-diffusion:peclet={peclet}")
+        bounded, exact = (
+            estimate(s, encoding="stencil") for s in (model, LinearSystem(model.matrix))
+        )
+        stated = float(re.search(r"κ may be up to (\S+) times", " ".join(bounded.assumptions))[1])
+        assert 1 <= bounded.problem.kappa / exact.problem.kappa <= min(stated, loosest)
+        assert estimate(model, xi=exact.problem.xi).problem.xi_known
+
+
+def test_a_flag_must_be_a_boolean():
+    with pytest.raises(InputError, match="hermitian must be true or false"):
+        LinearSystem.black_box(kappa=9, qubits=2, hermitian="false")

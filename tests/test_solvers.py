@@ -276,3 +276,22 @@ def test_the_papers_own_parameters_can_be_set_and_cost_far_more():
     result = estimate(BOX, overrides=own | {"time_steps": int(time * mu_max)})
     assert result.plan.error_bound <= error and result.plan.mu_max >= mu_max
     assert result.logical.queries_a > 1000 * estimate(BOX, precondition="off").logical.queries_a
+
+
+def test_compare_leaves_out_a_method_that_does_not_fit():
+    with pytest.warns(UserWarning, match="method is left out. No circuit fits"):
+        comparison = compare(BOX, max_qubits=60)
+    assert [result.plan.method for result in comparison] == ["qsvt", "kernel-reflection"]
+
+
+def test_a_priced_b_is_not_taken_for_free():
+    dear_b = [
+        LinearSystem.black_box(kappa=1000, qubits=20, oracle_t=t, rhs_t=10**6) for t in (0, 1)
+    ]
+    without, with_a = (estimate(system, method="qsvt") for system in dear_b)
+    assert without.logical.t_per_success <= with_a.logical.t_per_success
+    assert "besides" not in repr(without)
+
+
+def test_the_headline_owns_up_to_a_low_success():
+    assert "succeeds at least" in repr(estimate(BOX, overrides={"rounds": 0}))

@@ -17,8 +17,8 @@ from sweep import checks, encoding_examples, oracle_examples, primitive_examples
 from sweep.references import momenta
 
 import qschr_bloqs
-from qschr_bloqs import to_cirq
-from qschr_bloqs.block_encodings import BlackBoxEncoding, BlackBoxState
+from qschr_bloqs import InputError, oracles, to_cirq
+from qschr_bloqs.block_encodings import BasisState, BlackBoxEncoding, BlackBoxState
 from qschr_bloqs.oracles import Momentum
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
@@ -146,6 +146,30 @@ def test_a_black_box_costs_what_it_declares_and_has_no_circuit(box, form):
     assert checks.declared(checks.FORMS[form](box(n, t_count=cost)))["t"] == cost
     with pytest.raises(DecomposeTypeError):
         checks.FORMS[form](box(2, t_count=5)).decompose_bloq()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Momentum(0),
+        lambda: oracles.Fourier(-1),
+        lambda: oracles.Evolution(Momentum(2), 1, -3),
+        lambda: oracles.Evolution.within(Momentum(2), 1, error=0),
+        lambda: oracles.KernelState(3, 5),
+        lambda: oracles.Polynomial(4, odd=True),
+        lambda: oracles.Preconditioner(BasisState(2, 1), 2),
+        lambda: BasisState(2, 7),
+        lambda: BlackBoxEncoding(2, t_count=-5),
+    ],
+)
+def test_impossible_arguments_give_an_error_and_no_count(make):
+    with pytest.raises(InputError):
+        checks.declared(make())
+
+
+def test_evolving_backwards_costs_the_same():
+    forwards, backwards = (oracles.Evolution.within(Momentum(2), t, 1e-3) for t in (10, -10))
+    assert forwards.degree == backwards.degree > 10
 
 
 def test_a_symbolic_bloq_has_no_circuit():

@@ -8,7 +8,7 @@ import attrs
 
 from ..costs.options import COMMON_OVERRIDES, Options
 from ..costs.selection import Costed, ranked
-from ..errors import InputError
+from ..errors import InputError, require_flag
 from ..planning.kernels import find_kernel
 from ..problem.sources import MatrixSource, OracleSource
 from ..problem.system import LinearSystem, source_of
@@ -42,13 +42,14 @@ def estimate(
 def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Comparison:
     """An estimate for every method. It takes `estimate`'s options, all but `method`.
 
-    A kernel or an override goes to those methods that can use it.
+    A kernel or an override goes to those methods that can use it. A method that cannot meet the
+    options, such as `max_qubits`, is left out with a warning.
     """
     if "method" in options:
         raise InputError("compare runs every method, so it takes none.")
     chosen = Options.of({"error": error, **options})
     one_sided = chosen.kernel is not None and find_kernel(chosen.kernel).definite_only
-    estimates = []
+    estimates, refusals = [], {}
     for name, method in METHODS.items():
         known = {*method.overrides, *COMMON_OVERRIDES}
         own = {
@@ -60,8 +61,16 @@ def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Com
         try:
             estimates.append(estimate(system, error=error, method=name, **options | own))
         except InputError as refusal:
-            raise InputError(f"{refusal} (This stopped the {name} method.)") from refusal
-    return Comparison(estimates)
+            refusals[name] = refusal
+    if not estimates:
+        raise refusals["kernel-reflection"]  # the narrowest method, and the one that asks least
+    notes = [f"The {name} method is left out. {refusal}" for name, refusal in refusals.items()]
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    records = [(result.to_dict(), result.bloq) for result in estimates]
+    return Comparison(
+        [Estimate(r | {"assumptions": r["assumptions"] + notes}, bloq) for r, bloq in records]
+    )
 
 
 def formulas(
@@ -74,7 +83,7 @@ def formulas(
         hermitian: Whether A's encoding is its own inverse.
         synthesis: The model that prices rotations.
     """
-    return Formulas(method, hermitian, synthesis)
+    return Formulas(method, require_flag("hermitian", hermitian), synthesis)
 
 
 def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:

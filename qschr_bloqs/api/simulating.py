@@ -27,7 +27,7 @@ def simulate(
     *,
     error: float | None = None,
     backend: str | None = None,
-    shots: int = 10_000,
+    shots: int | None = None,
     seed: int | None = None,
     sampler: Any = None,
     device: Any = None,
@@ -42,7 +42,7 @@ def simulate(
         error: As for `estimate`. By default 1e-3, or 0.1 on "willow".
         backend: "spectral" applies the plan's response, "cirq" and "qsim" run its gates, and
             "willow" samples the compact circuit. By default "spectral", or "willow" with a sampler.
-        shots, seed: For "willow".
+        shots, seed: For "willow". By default 10,000 shots.
         sampler: Any `cirq.Sampler`, in place of the noisy Willow virtual machine.
         device: The `cirq.Device` to compile for, in place of Willow.
         calibration: That device's `cirq_google.Calibration`, to choose its best qubits.
@@ -51,8 +51,12 @@ def simulate(
     """
     backend = backend or ("spectral" if sampler is None else "willow")
     require_choice("backend", backend, BACKENDS)
-    if backend != "willow" and (sampler or device or calibration) is not None:
-        raise InputError("A sampler, device or calibration goes with the willow backend only.")
+    if backend != "willow" and any(
+        v is not None for v in (shots, seed, sampler, device, calibration)
+    ):
+        raise InputError(
+            f"Shots, a seed, a sampler and a device are for willow, not for {backend}."
+        )
     chosen = options_for(options, error, hardware=backend == "willow")
     spectral.check_rows(source_of(system).size)
     ranking = ranked(source_of(system), chosen)
@@ -60,7 +64,7 @@ def simulate(
     matrix = entries_of(costed)
     if backend == "willow":
         seed = None if seed is None else require_whole("The seed", seed, 0, 2**32 - 1)
-        shots = require_whole("The number of shots", shots, 1, 1e7)
+        shots = require_whole("The number of shots", 10_000 if shots is None else shots, 1, 1e7)
         outcome = sample_compact(costed, matrix, shots, seed, sampler, device, calibration)
         notes.append(f"{DISCLAIMER} The costs in this report are those of the full circuit.")
     elif backend == "spectral":

@@ -59,6 +59,11 @@ class MatrixOracle(Encoding):
 
     oracle = "A"
 
+    @property
+    def valid_rows(self) -> Size:
+        """`system` must hold a value below this."""
+        return 2**self.system_bitsize
+
 
 class Preparation(Scripted):
     """Takes |0> to b / |b|, and leaves no junk on any input. Each call is one query.

@@ -12,7 +12,7 @@ from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource, OracleSource, Source
 from ..problem.stencil import MOST_SHIFTS
 from .banded import count_diagonals, encode_bands, refine_bands
-from .base import Encoding, MatrixOracle, Preparation
+from .base import MatrixOracle, Preparation
 from .black_box import BlackBoxEncoding, BlackBoxState
 from .dense import DenseEncoding
 from .pauli import encode_paulis
@@ -30,7 +30,7 @@ _MOST_BANDED_ENTRIES = 2**26
 class Oracles:
     """A and b, and the grid by which their register numbers the rows."""
 
-    encoding: Encoding
+    encoding: MatrixOracle
     prepare: Preparation
     axes: tuple[Axis, ...] = ()
 
@@ -40,8 +40,8 @@ class Choice:
     """An encoding before its precision is set, which needs kappa and so alpha."""
 
     name: str
-    encoding: Encoding
-    refine: Callable[[Any, float, int | None, int], Encoding] | None = None
+    encoding: MatrixOracle
+    refine: Callable[[Any, float, int | None, int], MatrixOracle] | None = None
 
     def oracles(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
         encoding = self.encoding

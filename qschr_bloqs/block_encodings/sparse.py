@@ -70,6 +70,10 @@ class SparseEncoding(MatrixOracle):
         return self.slot_bits + 2
 
     @property
+    def valid_rows(self) -> Size:
+        return self.rows
+
+    @property
     def epsilon(self) -> Any:
         if self.angles is None:
             return 0

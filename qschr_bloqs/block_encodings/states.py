@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..errors import InputError
 from ..primitives.arithmetic import constant, less_than
 from ..primitives.data import as_data, as_tuple
 from ..primitives.gates import Script
@@ -13,7 +14,7 @@ from ..primitives.logic import when_equal
 from ..primitives.lookup import best_swap_bits
 from ..primitives.multiplexers import AngleTable, LoadState
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import Size, index_bits, is_number
 from ..primitives.weighing import typical_t_count
 from ..problem.arrays import as_vector, unit
 from .base import Preparation, row_bits
@@ -28,6 +29,10 @@ class BasisState(Preparation):
 
     bits: Size
     index: Size
+
+    def __attrs_post_init__(self) -> None:
+        if is_number(self.bits + self.index) and not 0 <= self.index < 2**self.bits:
+            raise InputError(f"The index {self.index} does not fit in {self.bits} qubits.")
 
     def script(self, s: Script, target: Wires, /) -> None:
         s.xor_constant(self.index, target, self.bits)

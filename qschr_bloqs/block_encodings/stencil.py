@@ -1,5 +1,6 @@
 """Matrices with constant diagonals, as sums of shifts."""
 
+import math
 from typing import Any
 
 import attrs
@@ -74,6 +75,11 @@ class StencilEncoding(MatrixOracle):
     @property
     def ancilla_bitsize(self) -> Size:
         return self.terms.bits + sum(not axis.periodic for axis in self.axes)
+
+    @property
+    def valid_rows(self) -> Size:
+        """The rows are numbered without gaps only if the inner axes fill their registers."""
+        return math.prod(axis.points or 2**axis.bits for axis in self.axes)
 
     @property
     def alpha(self) -> Any:

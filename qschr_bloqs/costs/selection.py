@@ -118,7 +118,10 @@ def _fitting(source: Source, choice: Choice, options: Options, narrow: bool) -> 
 
 
 def _is_free(source: Source) -> bool:
-    return isinstance(source, OracleSource) and source.inputs.get("oracle_t") == 0
+    return (
+        isinstance(source, OracleSource)
+        and source.inputs.get("oracle_t") == source.inputs.get("rhs_t") == 0
+    )
 
 
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:
@@ -166,12 +169,9 @@ def _cost(source: Source, options: Options, name: str, target: Target, request: 
     rotations = max(counts.rotation, 1)
     precision = ROTATION_SHARE * request.target.error * amplitude / rotations
     if "rotation_precision" in options.overrides:
+        given = options.overrides["rotation_precision"]
         precision = require_number(
-            "rotation_precision",
-            options.overrides["rotation_precision"],
-            0,
-            amplitude / rotations,
-            strict=True,
+            "rotation_precision", given, 1e-200, amplitude / rotations, strict=True
         )
     synthesis = {"rotation synthesis": counts.rotation * precision / amplitude}
     return Costed(

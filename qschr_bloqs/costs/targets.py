@@ -29,6 +29,8 @@ def nominal_target(source: Source, alpha: float, options: Options) -> Target:
                 f"it is {_describe(low, high)}. Each encoding has its own xi, so name the "
                 "encoding too."
             )
+        if guess is not None and high > low * XI_TOLERANCE**2:  # the user knows better than bounds
+            low = high = guess
     elif isinstance(source, OracleSource):
         kappa, stated = source.kappa, guess or source.xi
         if stated is not None and stated > kappa * (1 + 1e-9):

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ..block_encodings.base import Encoding
-from ..errors import InputError
+from ..errors import InputError, require_number
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.polynomials import evolution_angles
 from ..primitives.gates import Script
@@ -81,6 +81,7 @@ class Evolution(Scripted):
 
     @classmethod
     def within(cls, encoding: Encoding, time: float, error: float) -> "Evolution":
+        error = require_number("The error", error, 1e-90, 1)
         return cls(encoding, time, series_degrees([time], error / 3)[0])
 
     @property

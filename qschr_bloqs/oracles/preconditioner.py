@@ -14,6 +14,7 @@ import attrs
 
 from ..block_encodings.base import Encoding
 from ..block_encodings.dilation import Dilation
+from ..errors import require_number
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
@@ -66,6 +67,10 @@ class Preconditioner(Encoding):
 
     prepare: Scripted
     s: Any
+
+    def __attrs_post_init__(self) -> None:
+        if not getattr(self.s, "free_symbols", None):
+            require_number("s", self.s, 0, 1)
 
     @property
     def system_bitsize(self) -> Size:

@@ -13,6 +13,11 @@ import numpy as np
 from .calculator import Numbers
 
 
+def _lengths(times: Sequence[float]) -> list[float]:
+    """Running backwards takes the same degree. Zero is moved to where nothing divides by it."""
+    return [max(abs(time), 1e-100) for time in times]
+
+
 def _log_tail(times: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """Log of a bound on the sum of |J_n(t)| over |n| >= t + excess."""
     ratio = excess / times
@@ -25,6 +30,7 @@ def _log_tail(times: np.ndarray, excess: np.ndarray) -> np.ndarray:
 
 def series_tails(times: Sequence[float], degrees: Sequence[int]) -> list[float]:
     """Bounds on the error of keeping |n| <= degree, capped at 1."""
+    times = _lengths(times)
     excess = [
         degree + 1 - math.ceil(t) + (math.ceil(t) - t)
         for t, degree in zip(times, degrees, strict=True)
@@ -35,6 +41,7 @@ def series_tails(times: Sequence[float], degrees: Sequence[int]) -> list[float]:
 
 def series_degrees(times: Sequence[float], tail: float) -> list[int]:
     """The least degrees whose bound is at most `tail`."""
+    times = _lengths(times)
     t = np.array(times, float)
     gap = np.ceil(t) - t
     # Bisect on the first omitted order less ceil(t), which stays exact beyond 2**53.

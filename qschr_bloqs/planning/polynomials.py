@@ -8,6 +8,7 @@ import numpy as np
 import scipy.fft
 import scipy.special
 
+from ..errors import InputError
 from .phase_factors import rotation_angles, singular_value_phases
 
 # Phase factors are ill-conditioned where the modulus reaches 1. Scaling a whole polynomial down
@@ -32,6 +33,11 @@ class Polynomial:
 
     degree: Any
     odd: bool
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.degree, int) and (self.degree < 0 or self.degree % 2 != self.odd):
+            kind = "odd" if self.odd else "even"
+            raise InputError(f"An {kind} polynomial cannot have the degree {self.degree}.")
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         raise TypeError("This polynomial has a degree but no coefficients.")

@@ -16,7 +16,7 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
 from .data import UNKNOWN
-from .sizes import Size, is_number, known_at_least, plain
+from .sizes import Size, is_number, known_at_least, whole
 
 Wire: TypeAlias = Any  # an int, or UNKNOWN
 Wires: TypeAlias = Any  # a list of wires, most significant first, or UNKNOWN
@@ -75,7 +75,7 @@ class Recorder:
 
     def loop(self, length: Size) -> Iterator[Any]:
         """Repeat a body whose cost does not depend on the index."""
-        length = plain(length)
+        length = whole(length)
         if not self.counting:
             yield from range(length)
             return
@@ -97,7 +97,7 @@ class Recorder:
     def levels(self, depth: Size) -> Iterator[Size]:
         """Repeat a body whose cost depends on the index, and whose last pass is its widest."""
         if is_number(depth):
-            yield from range(depth)
+            yield from range(whole(depth))
             return
         level = sympy.Symbol("level", integer=True, nonnegative=True)
         first_step, first_peak = len(self.steps), len(self.peaks)

@@ -15,7 +15,7 @@ from .composite import replay
 from .data import UNKNOWN
 from .gates import Script
 from .script import Step, Wires
-from .sizes import Size, is_number, largest, plain, undominated
+from .sizes import Size, is_number, largest, plain, undominated, whole
 
 
 class Scripted(Bloq):
@@ -35,11 +35,11 @@ class Scripted(Bloq):
 
     @property
     def signature(self) -> Signature:
-        return Signature.build(**{name: plain(size) for name, size in self.registers.items()})
+        return Signature.build(**{name: whole(size) for name, size in self.registers.items()})
 
     @property
     def register_bits(self) -> Size:
-        return plain(sum(self.registers.values()))
+        return plain(sum(map(whole, self.registers.values())))
 
     @property
     def base(self) -> "Scripted":
@@ -108,7 +108,7 @@ def _tally(bloq: Scripted) -> tuple[dict[Bloq, Size], tuple[Size, ...]]:
     callees: Counter[Bloq] = Counter()
     for step in script.steps:
         callees[step.bloq] += step.times
-    return {b: plain(n) for b, n in callees.items() if n != 0}, undominated(script.peaks)
+    return {b: whole(n) for b, n in callees.items() if n != 0}, undominated(script.peaks)
 
 
 def _is_shape_only(value: Any) -> bool:

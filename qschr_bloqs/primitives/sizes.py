@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from ..errors import InputError
+
 Size: TypeAlias = Any  # int or sympy.Expr; SymPy's annotations are too loose to check against
 
 
@@ -14,6 +16,14 @@ def plain(size: Size) -> Size:
     if isinstance(size, sympy.Expr) and not size.is_Integer:
         return size
     return int(size)
+
+
+def whole(size: Size) -> Size:
+    """`plain`, for a size that must be a count. Impossible arguments of a bloq end up here."""
+    count = plain(size)
+    if isinstance(count, int) and (count < 0 or count != size):
+        raise InputError(f"A bloq's sizes do not fit together: it would need {size} of something.")
+    return count
 
 
 def is_number(size: Size) -> bool:

@@ -98,7 +98,19 @@ class ModelSource(Source):
             / (self.points + 1)
         )
         low = math.sqrt(float(self._weights(np.array(1))) ** self.dim / (lowest**2 + skew))
-        return SpectralFacts(lowest, low, high, "a proved bound")
+        sigma_min = lowest
+        if abs(self.drift) <= 1:
+            # A is then an M-matrix, and A u >= 1 for u = (distance from the inflow) / (2 |drift|).
+            # So 0 <= x <= u, and the 1-norm and the inf-norm of A^-1 are at most u's last entry.
+            slope, points = 1 / (2 * abs(self.drift)), self.points
+            sigma_min = max(lowest, 1 / (slope * points))
+            high = min(high, slope * math.sqrt((points + 1) * (2 * points + 1) / 6))
+        method = (
+            f"proved bounds, so κ may be up to {math.sqrt(lowest**2 + skew) / sigma_min:.3g} "
+            "times too high and the cost is an upper bound. For exact figures, give the matrix "
+            "itself"
+        )
+        return SpectralFacts(sigma_min, low, high, method)
 
     def _spectral_sum(self, power: int) -> tuple[float, float]:
         """Bounds on b.(L - shift)^-power b / b.b. Only odd modes overlap with b."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..errors import InputError, require_number, require_whole
+from ..errors import InputError, require_flag, require_number, require_whole
 from .files import read_matrix, read_vector
 from .models import ModelSource, names_a_model
 from .sources import MatrixSource, OracleSource, Source
@@ -178,7 +178,8 @@ def _oracles(
     if xi is not None:
         xi = require_number("xi, which cannot exceed kappa,", xi, 1 - 1e-9, kappa * (1 + 1e-9))
         xi = min(max(xi, 1), kappa)
-    hermitian = bool(hermitian or definite)
+    definite = require_flag("definite", definite)
+    hermitian = require_flag("hermitian", hermitian) or definite
     inputs = {
         "system": name,
         "kappa": kappa,

@@ -56,7 +56,7 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
             f"{given['oracle_t']:,} T for A and {given['rhs_t']:,} T for b, and A's encoding adds "
             f"{given['ancillas']} qubit(s)."
         )
-        if not given["oracle_t"]:
+        if not given["oracle_t"] and not given["rhs_t"]:
             yield (
                 "With no --oracle-t, the T count leaves out the oracles themselves, and a method "
                 "that tunes its parameters minimises queries."

@@ -7,9 +7,10 @@ from typing import Any
 import sympy
 
 from ..costs import symbolic, symbols
-from ..costs.options import require_key
+from ..costs.options import SMALLEST_ERROR, require_key
 from ..costs.scaling import ERRORS, KAPPAS, beside_the_paper
 from ..errors import InputError, require_choice, require_number
+from ..planning.budget import LOOSEST_ERROR
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..solvers.methods import METHODS
 from .document import Document, Math, Notes, Table
@@ -61,7 +62,7 @@ class Formulas(Report):
         for name in values:
             require_key("argument", name, list(_ARGUMENTS))
         given = {"xi": 1, "oracle_t": 0, "rhs_t": values.get("oracle_t", 0), "ancillas": 1} | values
-        require_number("error", given.get("error"), 0, 0.25)
+        require_number("error", given.get("error"), SMALLEST_ERROR, LOOSEST_ERROR)
         require_number("xi", given["xi"], 1, require_number("kappa", given.get("kappa"), 1))
         known = {
             s: sympy.Rational(require_number(name, given.get(name), 0))

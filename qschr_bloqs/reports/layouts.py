@@ -48,7 +48,8 @@ def estimate_document(record: Record) -> Document:
         *([_encoding_table(record)] if len(record["encodings"]) > 1 else []),
         provenance([record]),
     ]
-    return Document(f"Cost of solving {problem['name']}", _lead(record), blocks)
+    lead = _simulation_lead(record) if "simulation" in record else _lead(record)
+    return Document(f"Cost of solving {problem['name']}", lead, blocks)
 
 
 def comparison_document(records: list[Record]) -> Document:
@@ -128,13 +129,27 @@ def _lead(record: Record) -> str:
     if physical["qubits"] is not None:
         time = cell_text(duration(physical["seconds"]))
         machine = f", or about {time} on {physical['qubits']:,} physical qubits"
-    free = (
-        " besides those of the oracles" if record["inputs"]["source"].get("oracle_t") == 0 else ""
-    )
+    source, success = record["inputs"]["source"], plan["success_probability"]
+    free = " besides those of the oracles" * (source.get("oracle_t") == source.get("rhs_t") == 0)
+    chance = f", and succeeds at least {100 * success:.2g}% of the time" * (success < 0.95)
     return (
         f"One run of the {plan['method']} method solves {record['problem']['name']} to an error "
         f"of {max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T "
-        f"gates{free} on {logical['qubits']:,} logical qubits{machine}."
+        f"gates{free} on {logical['qubits']:,} logical qubits{machine}{chance}."
+    )
+
+
+def _simulation_lead(record: Record) -> str:
+    run, name = record["simulation"], record["problem"]["name"]
+    if "state" in run:
+        return (
+            f"On {run['backend']}, the {record['plan']['method']} method comes within "
+            f"{run['error']:.3g} of the solution of {name}, and succeeds with probability "
+            f"{run['success_probability']:.4f}."
+        )
+    return (
+        f"The compact circuit for {name} keeps {run['success_probability']:.1%} of its shots, "
+        f"which are within {run['error']:.3g} of |x|² in total variation."
     )
 
 

@@ -105,11 +105,11 @@ class StudyReport(Report):
 
     def _document(self) -> Document:
         study, rows, varied = self._data["study"], self._rows(), self._varied()
+        overridden = any("overrides" in point["inputs"] for point in self._data["points"])
+        # A plan that was set by hand may miss its error, and so only look cheap.
+        shown = (*varied, *["error_bound"] * overridden, *_SHOWN)
         done = [row for row in rows if not row["failure"]]
-        cells = [
-            [duration(row[k]) if k == "seconds" else row[k] for k in (*varied, *_SHOWN)]
-            for row in done
-        ]
+        cells = [[duration(row[k]) if k == "seconds" else row[k] for k in shown] for row in done]
         lead = f"{len(done)} of {len(rows)} points were costed"
         if costs := [row["t_per_success"] for row in done]:
             lead += f", from {min(costs):.3g} to {max(costs):.3g} T gates per success"
@@ -128,7 +128,7 @@ class StudyReport(Report):
         ]
         blocks: list[Block] = [
             *self._plots(),
-            Table("Results", [_label(key) for key in (*varied, *_SHOWN)], cells),
+            Table("Results", [_label(key) for key in shown], cells),
             *([Notes("Failed points", self.failures)] if self.failures else []),
             Notes("Assumptions", self._data["assumptions"]),
             Notes("Inputs", inputs),

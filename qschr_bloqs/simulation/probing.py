@@ -20,9 +20,10 @@ def probe(costed: Costed, seconds: float) -> MatrixSource:
     program = _narrow_if_quick(encoding, encoding.system_bitsize, seconds)
     # One run on a state entangled with a copy of the system gives every column.
     start = np.zeros((rows, 2**program.width // rows, rows))
-    start[:, 0, :] = np.eye(rows) / rows**0.5
+    valid = encoding.valid_rows
+    start[range(valid), 0, range(valid)] = valid**-0.5
     once = final_state(program, "cirq", start=start.ravel())
-    block = once.reshape(start.shape)[:, 0, :] * rows**0.5
+    block = once.reshape(start.shape)[:, 0, :] * valid**0.5
     if encoding.self_inverse and not np.allclose(
         final_state(program, "cirq", start=once), start.ravel(), atol=1e-7
     ):

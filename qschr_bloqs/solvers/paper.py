@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..block_encodings.base import Encoding
 from ..block_encodings.choices import Oracles
 from ..block_encodings.dilation import Dilation
 from ..errors import InputError, require_number, require_whole
@@ -60,7 +61,8 @@ def attempt_bloq(
     degrees: Any,
 ) -> Attempt:
     """One application. `step` is mu_max tau, and `s` is None without the preconditioner."""
-    matrix, prepare = oracles.encoding, oracles.prepare
+    matrix: Encoding = oracles.encoding
+    prepare = oracles.prepare
     if s is not None:
         matrix = PreconditionedDilation(matrix, Preconditioner(prepare, s))
     elif not matrix.self_inverse:

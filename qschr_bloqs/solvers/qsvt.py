@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..block_encodings.base import Encoding
 from ..block_encodings.choices import Oracles
 from ..oracles.amplification import Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
@@ -17,7 +18,7 @@ from .search import COARSE_ERRORS, Design, cheapest_plan, price_of
 
 
 def attempt_bloq(oracles: Oracles, s: Any, polynomial: Polynomial) -> Attempt:
-    matrix = oracles.encoding
+    matrix: Encoding = oracles.encoding
     if s is not None:
         matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
     transform = SingularValueTransform(matrix, polynomial, of_adjoint=True)

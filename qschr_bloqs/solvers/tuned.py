@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from ..block_encodings.base import Encoding
 from ..block_encodings.choices import Oracles
 from ..errors import InputError
 from ..oracles.amplification import Attempt
@@ -47,7 +48,7 @@ _FINEST_DIRECT = 1e-6  # below this error, the filter always wins
 def attempt_bloq(
     oracles: Oracles, s: Any, kernel: KernelState, step_bits: Any, sine: Polynomial
 ) -> Attempt:
-    matrix = oracles.encoding
+    matrix: Encoding = oracles.encoding
     if s is not None:
         matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
     average = SineAverage(Tensor([Momentum(kernel.bits), matrix]), step_bits, sine)

@@ -217,7 +217,13 @@ FAMILIES = {
     ),
     "evolution": Family(
         lambda n, d: Evolution(hermitian_box(n), 1.0, d),
-        [evolution(1e-5, 0, 1e-4), evolution(1e-3, 1, 1e-5), evolution(5.0, 20, 1e-9)],
+        [
+            evolution(1e-5, 0, 1e-4),
+            evolution(1e-3, 1, 1e-5),
+            evolution(0, 0, 1e-9),
+            evolution(-2.0, 14, 1e-9),
+            evolution(5.0, 20, 1e-9),
+        ],
         {"n": 8, "d": 10**20},
         "d",
     ),

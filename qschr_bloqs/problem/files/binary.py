@@ -123,4 +123,10 @@ def _pick(variables: Mapping[str, Any], want_vector: bool) -> Contents:
             f"It is ambiguous which variable to read; the numeric ones are: "
             f"{', '.join(arrays) or 'none'}. Call it {usual}."
         )
-    return Contents(arrays[names[0]], None if want_vector else arrays.get("b"))
+    chosen, rhs = arrays[names[0]], None if want_vector else arrays.get("b")
+    unused = [name for name in vectors if chosen.shape[:1] == (math.prod(arrays[name].shape),)]
+    if want_vector or rhs is not None or not unused:
+        return Contents(chosen, rhs)
+    return Contents(
+        chosen, notes=(f"The vector {unused[0]} beside A was not read as b: only one called b is.",)
+    )
