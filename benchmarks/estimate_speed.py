@@ -26,6 +26,14 @@ for method in ("tuned", "qsvt", "kernel-reflection"):
 for method in ("paper", "tuned"):
     model = f"estimate(LinearSystem.from_model('poisson:dim=3,size=1048576'), method={method!r})"
     show(f"poisson:dim=3,size=1048576, {method}", cold(model)[0], "s", under=0.5)
+for name, matrix in [
+    ("2×2", "[[2, 1], [0, 2]]"),
+    ("Poisson, 64 rows", "LinearSystem.from_model('poisson').matrix"),
+]:
+    every_encoding = f"estimate(LinearSystem({matrix}), method='tuned')"
+    show(
+        f"{name}, as a matrix: tuned, every encoding tried", cold(every_encoding)[0], "s", under=0.5
+    )
 STUDY = """
 frame = study(kappa=[10.0**k for k in range(2, 12)], error=[1e-2, 1e-4, 1e-6, 1e-8, 1e-10],
               method=["paper", "tuned", "qsvt", "kernel-reflection"], qubits=20)

@@ -20,6 +20,9 @@ from ..solvers.methods import METHODS
 
 _PROBE_SECONDS = 2
 _WORTH_SCALING = 2
+_LEAST_GAIN = (
+    1.4  # in kappa. Below it even kappa^2 cannot halve, so the scaled system is not costed
+)
 
 
 def estimate(
@@ -116,9 +119,11 @@ def _scaling_advice(costed: Costed) -> Iterator[str]:
     source, options = costed.source, costed.options
     if not isinstance(source, MatrixSource) or options.scale == "rows" or options.overrides:
         return
-    if source.row_norms.max() < 1.4 * source.row_norms.min():  # too even for kappa^2 to halve
+    if source.row_norms.max() < _LEAST_GAIN * source.row_norms.min():
         return
     try:
+        if source.kappa_bound < _LEAST_GAIN * source.with_scaled_rows.kappa_bound:
+            return
         scaled = ranked(source, attrs.evolve(options, scale="rows", xi=None))[0]
     except InputError:
         return

@@ -144,6 +144,7 @@ def find_kernel(kernel: Kernel | str) -> Kernel:
     return KERNELS[kernel]
 
 
+@lru_cache(maxsize=1024)
 def best_sampling(kernel: Kernel, bits: int, error: float) -> SampledKernel | None:
     """The 2**bits samples that reach `error` most cheaply, if any do."""
     best = min(kernel._samplings(bits, error), key=lambda s: sampling_cost(s, error), default=None)

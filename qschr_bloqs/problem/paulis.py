@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse
 
 from ..errors import InputError
@@ -46,7 +47,7 @@ def decompose(matrix: scipy.sparse.csr_array) -> PauliTerms:
     dense = np.pad(matrix.toarray(), (0, 2**bits - matrix.shape[0]))
     columns = np.arange(2**bits)
     flips = columns[:, None]
-    weights = dense[columns ^ flips, columns] @ _phases(flips, 0, columns) / 2**bits
+    weights = dense[columns ^ flips, columns] @ scipy.linalg.hadamard(2**bits) / 2**bits
     weights = weights * _phases(0, flips, columns).conj()
     kept = np.argwhere(np.abs(weights) > ROUNDING * np.abs(weights).max())
     return {_word(flip, sign, bits): complex(weights[flip, sign]) for flip, sign in kept}

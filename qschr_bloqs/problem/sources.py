@@ -10,7 +10,7 @@ import scipy.sparse
 
 from ..errors import InputError
 from . import paulis
-from .arrays import as_matrix, as_vector, hermitian_part_if_close
+from .arrays import as_matrix, as_vector, hermitian_part_if_close, norm_bound
 from .facts import SpectralFacts, definite_sign, matrix_facts
 from .stencil import Stencil, find_stencil
 
@@ -58,6 +58,11 @@ class MatrixSource(Source):
     @cached_property
     def facts(self) -> SpectralFacts:
         return matrix_facts(self.matrix, self.rhs, self.hermitian)
+
+    @property
+    def kappa_bound(self) -> float:
+        """kappa under the encoding that suits any matrix."""
+        return norm_bound(self.matrix) / self.facts.sigma_min
 
     @cached_property
     def stencil(self) -> Stencil | None:
