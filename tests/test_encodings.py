@@ -29,6 +29,8 @@ from qschr_bloqs.block_encodings import (
     VectorState,
 )
 from qschr_bloqs.block_encodings.states import cheapest_state
+from qschr_bloqs.oracles.augmented import Augmented
+from qschr_bloqs.oracles.preconditioner import Preconditioned, Preconditioner
 from qschr_bloqs.primitives.weighing import typical_t_count
 
 
@@ -293,3 +295,9 @@ H = basic_gates.Hadamard()
 def test_oracles_that_cannot_work_are_refused_with_the_reason(encoding, prepare, facts, message):
     with pytest.raises(InputError, match=message):
         estimate(LinearSystem.from_oracles(encoding, prepare, **{"kappa": 1, "xi": 1} | facts))
+
+
+def test_an_encoding_built_on_a_rounded_one_owns_up_to_its_error():
+    rounded = UserEncoding(attrs.evolve(X, alpha=4, epsilon=0.01))
+    assert Preconditioned(rounded, Preconditioner(VectorState(1), 0.2)).epsilon == 0.01
+    assert Augmented(rounded, 2.5).epsilon == 0.01 / 4

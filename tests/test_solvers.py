@@ -1,6 +1,7 @@
 """Every method against dense solves, and against the targets for its cost."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -294,4 +295,7 @@ def test_a_priced_b_is_not_taken_for_free():
 
 
 def test_the_headline_owns_up_to_a_low_success():
-    assert "succeeds at least" in repr(estimate(BOX, overrides={"rounds": 0}))
+    for rounds in (0, 1, 2):
+        result = estimate(BOX, overrides={"rounds": rounds})
+        stated = float(re.search(r"at\s+least\s+(\S+)%", repr(result))[1]) / 100
+        assert 0.9 < stated / result.plan.success_probability <= 1

@@ -12,17 +12,17 @@ from ..errors import InputError, require_flag
 from ..planning.kernels import find_kernel
 from ..problem.sources import MatrixSource, OracleSource
 from ..problem.system import LinearSystem, source_of
+from ..reports.document import Record
 from ..reports.formula_tables import Formulas
-from ..reports.record import Record, record_of
+from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
 from ..simulation.probing import Refuted, probe
 from ..solvers.methods import METHODS
 
 _PROBE_SECONDS = 2
 _WORTH_SCALING = 2
-_LEAST_GAIN = (
-    1.4  # in kappa. Below it even kappa^2 cannot halve, so the scaled system is not costed
-)
+# In kappa. Below it even kappa^2 cannot halve, so the scaled system is not costed.
+_LEAST_GAIN = 1.4
 
 
 def estimate(

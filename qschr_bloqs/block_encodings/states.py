@@ -118,7 +118,7 @@ class VectorState(Preparation):
 
 @attrs.frozen(cache_hash=True)
 class SparseState(Preparation):
-    """A vector with few entries: load them on the low qubits, then move each at n - 1 Toffolis.
+    """A vector with few entries: load them on the low qubits, then move each at n - 2 Toffolis.
 
     Args:
         bits: n, at least 2.

@@ -30,6 +30,10 @@ class Augmented(Encoding):
     def ancilla_bitsize(self) -> Size:
         return self.encoding.ancilla_bitsize + 1
 
+    @property
+    def epsilon(self) -> Any:
+        return self.encoding.epsilon / self.encoding.alpha
+
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         (new, rows), (damped, inner) = split(system, 1), split(ancilla, 1)
         with s.unless(new[0]):

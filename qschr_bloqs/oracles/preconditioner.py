@@ -47,6 +47,10 @@ class Damping(Encoding):
     def ancilla_bitsize(self) -> int:
         return 1
 
+    @property
+    def self_inverse(self) -> bool:
+        return True
+
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         with s.frame() as undo:
             _tilt(s, self.s, ancilla)
@@ -116,6 +120,10 @@ class Preconditioned(Encoding):
     @property
     def alpha(self) -> Any:
         return self.encoding.alpha
+
+    @property
+    def epsilon(self) -> Any:
+        return self.encoding.epsilon
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         damped, inner = split(ancilla, 1)

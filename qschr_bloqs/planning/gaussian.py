@@ -9,7 +9,7 @@ from .grid import Grid
 
 RAMP = 2  # the cut-off falls from 1 at R0 to 0 at R0 + RAMP: the paper's 2d, with d = 1
 
-# Twice the Wilbraham-Gibbs constant over pi bounds the integral of a grid's sinc over any interval.
+# 4 Si(pi) / pi: twice the largest integral of sinc over any interval.
 _PAIR_OF_SINCS = 2.36
 
 

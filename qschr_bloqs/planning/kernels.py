@@ -156,13 +156,13 @@ def sampling_cost(sampled: SampledKernel, error: float) -> float:
     return sampled.reach(error) ** 2 * sampled.norm
 
 
-def sample_kernel(kernel: Kernel, error: float, sizes: int = 2) -> list[SampledKernel]:
-    """The best sampling at each of the first `sizes` sizes that reach `error`."""
+def sample_kernel(kernel: Kernel, error: float) -> list[SampledKernel]:
+    """The best sampling at each of the first two sizes that reach `error`."""
     found = []
     for bits in KERNEL_BITS:
         if sampled := best_sampling(kernel, bits, error):
             found.append(sampled)
-        if len(found) == sizes:
+        if len(found) == 2:
             break
     if not found:
         raise InputError(

@@ -53,9 +53,9 @@ def split(wires: Wires, *sizes: Size) -> list[Wires]:
 class Recorder:
     """Steps, scratch qubits, loops and the control in force. `Script` adds the gates."""
 
-    def __init__(self, *, counting: bool, first_scratch: int = 0, control: Wire = None) -> None:
+    def __init__(self, *, counting: bool, first_scratch: int = 0) -> None:
         self.counting = counting
-        self.control = control
+        self.control: Wire = None
         self.steps: list[Step] = []
         self.peaks: list[Size] = [0]  # scratch qubits in use at each point that could be the widest
         self._held: Size = 0

@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+Record = dict[str, Any]  # a report as its JSON holds it
+
 
 @attrs.frozen
 class Math:

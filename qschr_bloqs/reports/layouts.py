@@ -1,11 +1,21 @@
 """What the reports of an estimate, a simulation and a comparison say, and in which order."""
 
 from collections.abc import Iterator
+from decimal import ROUND_DOWN, Context
 from typing import Any
 
-from .document import Block, Document, Figure, Notes, Plot, Table, cell_text, duration, percent
-
-Record = dict[str, Any]
+from .document import (
+    Block,
+    Document,
+    Figure,
+    Notes,
+    Plot,
+    Record,
+    Table,
+    cell_text,
+    duration,
+    percent,
+)
 
 LABELS = {
     "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
@@ -131,12 +141,18 @@ def _lead(record: Record) -> str:
         machine = f", or about {time} on {physical['qubits']:,} physical qubits"
     source, success = record["inputs"]["source"], plan["success_probability"]
     free = " besides those of the oracles" * (source.get("oracle_t") == source.get("rhs_t") == 0)
-    chance = f", and succeeds at least {100 * success:.2g}% of the time" * (success < 0.95)
+    chance = f", and succeeds at least {_rounded_down(100 * success)}% of the time" * (
+        success < 0.95
+    )
     return (
         f"One run of the {plan['method']} method solves {record['problem']['name']} to an error "
         f"of {max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T "
         f"gates{free} on {logical['qubits']:,} logical qubits{machine}{chance}."
     )
+
+
+def _rounded_down(value: float) -> str:
+    return f"{float(Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(value))):g}"
 
 
 def _simulation_lead(record: Record) -> str:

@@ -14,9 +14,9 @@ from ..costs.selection import Costed
 from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource
 from .assumptions import assumptions
+from .document import Record
 
 SCHEMA = 1
-Record = dict[str, Any]
 
 
 def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record:

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
-from .document import Document
+from .document import Document, Record
 from .html import to_html
-from .layouts import Record, comparison_document, estimate_document, section_table
+from .layouts import comparison_document, estimate_document, section_table
 from .plain_formats import flattened
 from .report import Report
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .document import Block, Document, Notes, Plot, Table, duration
-from .layouts import Record, label, settings
+from .document import Block, Document, Notes, Plot, Record, Table, duration
+from .layouts import label, settings
 from .plain_formats import flattened
 from .report import Report
 from .saving import write_atomically

@@ -38,7 +38,6 @@ class Compact(NamedTuple):
     circuit: cirq.Circuit  # without measurements
     solution: list[cirq.Qid]
     flag: list[cirq.Qid]
-    grid: Grid
     error_bound: float
 
 
@@ -74,7 +73,7 @@ def compact_circuit(system: MatrixSource, error: float) -> Compact:
         _on(fourier, position),
         cirq.X.on_each(position[0], *hamiltonian[:dilated]),  # success then reads as all zeros
     )
-    return Compact(circuit, list(solution), list(qubits[:-bits]), grid, bound)
+    return Compact(circuit, list(solution), list(qubits[:-bits]), bound)
 
 
 def _momenta(grid: Grid) -> np.ndarray:

@@ -40,14 +40,16 @@ def willow_sampler(seed: int | None) -> cirq.Sampler:
     return engine.get_sampler(WILLOW)
 
 
+def _metric(calibration: Any, name: str) -> Any:
+    return calibration[name].items() if calibration is not None and name in calibration else ()
+
+
 def calibrated_errors(calibration: Any) -> Errors:
-    errors: Errors = {}
-    for metric, weight in [(_CZ_METRIC, 1.0), *((name, 0.5) for name in _READOUT_METRICS)]:
-        if calibration is not None and metric in calibration:
-            for qubits, (value,) in calibration[metric].items():
-                errors[frozenset(qubits)] = (
-                    errors.get(frozenset(qubits), 0) * (weight < 1) + weight * value
-                )
+    """Each coupler's CZ error, and each qubit's mean readout error."""
+    errors = {frozenset(pair): value for pair, (value,) in _metric(calibration, _CZ_METRIC)}
+    for name in _READOUT_METRICS:
+        for qubit, (value,) in _metric(calibration, name):
+            errors[frozenset(qubit)] = errors.get(frozenset(qubit), 0) + value / 2
     return errors
 
 

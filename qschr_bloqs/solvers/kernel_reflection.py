@@ -41,9 +41,11 @@ def attempt_bloq(oracles: Oracles, xi: Any, polynomial: Polynomial) -> Attempt:
 
 @attrs.frozen(eq=False)
 class ReflectionPlan(Plan):
-    """Args:
-    xi: The guess that the enlarged matrix is built on.
-    angle: The largest angle between e and the enlarged solution: atan(true xi / guess).
+    """The plan of kernel reflection.
+
+    Args:
+        xi: The guess that the enlarged matrix is built on.
+        angle: The largest angle between e and the enlarged solution: atan(true xi / guess).
     """
 
     preconditioned = False

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..oracles.amplification import Attempt
 from ..planning.budget import SOLVER_SHARE
 from ..planning.calculator import Numbers
 from ..planning.polynomials import Filter, Polynomial, filter_degree
@@ -41,9 +40,7 @@ class Design(NamedTuple):
     build: Callable[[float, float], Inverter]  # from kappa and the least xi
 
 
-def price_of(
-    request: Request, bloq: Callable[[Polynomial], Attempt | Scripted], odd: bool
-) -> Price:
+def price_of(request: Request, bloq: Callable[[Polynomial], Scripted], odd: bool) -> Price:
     """Measured on the bloqs, at two degrees."""
     if not request.priced:
         return Price(0, 1)
