@@ -1,5 +1,6 @@
 """Start-up, single estimates and a study."""
 
+import statistics
 import subprocess
 import sys
 import timeit
@@ -16,7 +17,9 @@ def help_page():
 
 
 show("qschr --help", min(timeit.repeat(help_page, number=1, repeat=5)), "s", under=0.5)
-small, large = (cold(black_box(kappa), repeats=5)[0] for kappa in (1e2, 1e12))
+# In turns, so that a drift in the machine's speed does not pass for a ratio.
+turns = [[cold(black_box(kappa), repeats=1)[0] for kappa in (1e2, 1e12)] for _ in range(9)]
+small, large = map(statistics.median, zip(*turns, strict=True))
 show("black box, κ = 1e2", small, "s", under=0.2)
 show("black box, κ = 1e12", large, "s", under=0.2)
 show("  ratio", large / small, "×", under=2)
