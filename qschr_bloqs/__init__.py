@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import compare, estimate, export, formulas, load_report, simulate, study
+    from .circuits.cirq_circuits import to_cirq
     from .errors import InputError
     from .planning.kernels import Kernel
     from .problem.system import LinearSystem
-    from .simulation.circuits import to_cirq
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,7 +21,7 @@ _HOMES = {
     "InputError": "errors",
     "Kernel": "planning.kernels",
     "LinearSystem": "problem.system",
-    "to_cirq": "simulation.circuits",
+    "to_cirq": "circuits.cirq_circuits",
 }
 
 

@@ -12,8 +12,9 @@ from sweep import checks
 from systems import METHODS, TRIANGULAR
 
 from qschr_bloqs import LinearSystem, estimate, formulas
-from qschr_bloqs.costs import scaling, symbols
 from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
+from qschr_bloqs.planning import symbols
+from qschr_bloqs.reports import beside_the_paper as scaling
 
 COUNTS = ("queries_a", "queries_b", "toffoli", "rotations", "t_count", "qubits")
 

@@ -15,6 +15,8 @@ LAYERS = [
     "oracles",
     "solvers",
     "costs",
+    "selection",
+    "circuits",
     "simulation",
     "reports",
     "api",
@@ -45,3 +47,8 @@ def test_planning_needs_no_qualtran():
 
 def test_every_public_name_resolves():
     assert all(callable(getattr(qschr_bloqs, name)) for name in qschr_bloqs.__all__)
+
+
+def test_every_package_is_a_layer():
+    packages = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert packages == set(LAYERS[1:])

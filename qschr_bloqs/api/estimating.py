@@ -6,8 +6,6 @@ from typing import Any
 
 import attrs
 
-from ..costs.options import COMMON_OVERRIDES, Options
-from ..costs.selection import Costed, ranked
 from ..errors import InputError, require_flag
 from ..planning.kernels import find_kernel
 from ..problem.sources import MatrixSource, OracleSource
@@ -16,6 +14,8 @@ from ..reports.document import Record
 from ..reports.formula_tables import Formulas
 from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
+from ..selection.options import COMMON_OVERRIDES, Options
+from ..selection.search import Costed, ranked
 from ..simulation.probing import Refuted, probe
 from ..solvers.methods import METHODS
 

@@ -6,15 +6,15 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..costs.selection import ranked
+from ..circuits.cirq_circuits import to_cirq, to_json
+from ..circuits.compact import DISCLAIMER, compact_circuit
+from ..circuits.qasm import to_qasm
+from ..circuits.qref import to_qref
 from ..errors import import_extra, require_choice
 from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
+from ..selection.search import ranked
 from ..simulation import devices
-from ..simulation.circuits import to_cirq, to_json
-from ..simulation.compact import DISCLAIMER, compact_circuit
-from ..simulation.qasm import to_qasm
-from ..simulation.qref import to_qref
 from .simulating import entries_of, options_for
 
 TARGETS = ("cirq", "qasm", "qref", "willow")

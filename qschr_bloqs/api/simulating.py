@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..costs.options import Options
-from ..costs.selection import Costed, ranked
+from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
 from ..problem.sources import MatrixSource, OracleSource
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import plain
 from ..reports.results import Simulation
+from ..selection.options import Options
+from ..selection.search import Costed, ranked
 from ..simulation import spectral, statevector
-from ..simulation.compact import DISCLAIMER
 from ..simulation.probing import probe
 from ..simulation.sampling import sample_compact
 from .estimating import full_record

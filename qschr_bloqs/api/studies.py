@@ -7,13 +7,13 @@ from typing import Any
 
 import attrs
 
-from ..costs.options import Options
 from ..errors import InputError
 from ..problem.models import names_a_model
 from ..problem.system import LinearSystem, open_system, source_of
 from ..reports.record import SCHEMA, plain, versions
 from ..reports.study_file import BLACK_BOX_KEYS, StudyPlan, parse_study, read_study
 from ..reports.study_report import StudyReport, result_columns
+from ..selection.options import Options
 from ..simulation.statevector import Progress
 from .estimating import estimate
 

@@ -7,7 +7,7 @@ import sympy
 
 from .. import block_encodings as encodings
 from .. import oracles as steps
-from ..block_encodings.choices import Oracles
+from ..planning import symbols as y
 from ..planning.amplification import Schedule
 from ..planning.bessel import degree_sum_bound
 from ..planning.budget import ROTATION_SHARE
@@ -17,8 +17,7 @@ from ..planning.synthesis import SYNTHESIS_MODELS
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
 from ..solvers import kernel_reflection, paper, paper_recipe, qsvt, tuned
-from ..solvers.plan import solver_bloq
-from . import symbols as y
+from ..solvers.plan import Oracles, solver_bloq
 from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
 
 Formulae = dict[str, Any]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..costs.logical import T_PER_TOFFOLI
-from ..costs.selection import Costed
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource, OracleSource
+from ..selection.search import Costed
 from ..solvers.methods import METHODS
 
 

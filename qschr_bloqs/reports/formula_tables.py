@@ -6,13 +6,14 @@ from typing import Any
 
 import sympy
 
-from ..costs import symbolic, symbols
-from ..costs.options import SMALLEST_ERROR, require_key
-from ..costs.scaling import ERRORS, KAPPAS, beside_the_paper
+from ..costs import symbolic
 from ..errors import InputError, require_choice, require_number
+from ..planning import symbols
 from ..planning.budget import LOOSEST_ERROR
 from ..planning.synthesis import SYNTHESIS_MODELS
+from ..selection.options import SMALLEST_ERROR, require_key
 from ..solvers.methods import METHODS
+from .beside_the_paper import ERRORS, KAPPAS, beside_the_paper
 from .document import Document, Math, Notes, Table
 from .layouts import label
 from .plain_formats import flattened, to_markdown

@@ -10,9 +10,9 @@ import numpy as np
 from .. import __version__
 from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
-from ..costs.selection import Costed
 from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource
+from ..selection.search import Costed
 from .assumptions import assumptions
 from .document import Record
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import attrs
 
-from ..costs.options import COMMON_OVERRIDES, Options, require_key
 from ..errors import InputError
 from ..problem.files.text import decode
+from ..selection.options import COMMON_OVERRIDES, Options, require_key
 from ..solvers.methods import METHODS
 
 STUDY_SCHEMA = 1

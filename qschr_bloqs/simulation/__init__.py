@@ -1,1 +1,1 @@
-"""Running and exporting circuits: the spectral check, Cirq, qsim, OpenQASM, QREF and devices."""
+"""Running circuits: the spectral check, Cirq, qsim and devices."""

@@ -10,8 +10,8 @@ from typing import Any
 import cirq
 import networkx as nx
 
+from ..circuits.compact import Compact
 from ..errors import InputError, import_extra
-from .compact import Compact
 
 WILLOW = "willow_pink"
 _PATCHES_TRIED, _ORDERS_TRIED = 3, 24

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..costs.selection import Costed
+from ..circuits.lowering import lower, size_bound
+from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError
 from ..primitives.scripted import Scripted
 from ..problem.sources import MatrixSource
-from .lowering import lower, size_bound
-from .narrowing import NarrowProgram, narrow
+from ..selection.search import Costed
 from .statevector import BACKENDS, final_state
 
 _TOLERANCE = 0.01  # on a stated kappa or xi, which people round

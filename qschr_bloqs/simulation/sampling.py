@@ -6,12 +6,12 @@ from typing import Any
 import cirq
 import numpy as np
 
-from ..costs.selection import Costed
+from ..circuits.compact import compact_circuit
+from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..errors import InputError
 from ..problem.sources import MatrixSource
+from ..selection.search import Costed
 from . import devices
-from .compact import compact_circuit
-from .lowering import MOST_GATES, lower, size_bound
 from .spectral import classical_state
 
 _MOST_NOISY_QUBITS = 9  # the virtual machine holds a density matrix

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..costs.selection import Costed
 from ..errors import InputError
 from ..problem.arrays import unit
 from ..problem.sources import MatrixSource
+from ..selection.search import Costed
 from .statevector import Progress
 
 MOST_ROWS = 4096

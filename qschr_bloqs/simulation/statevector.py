@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from ..costs.selection import Costed
+from ..circuits.cirq_circuits import pack, wide_operations
+from ..circuits.lowering import MOST_GATES, lower, size_bound
+from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError, import_extra
 from ..primitives.scripted import Scripted
-from .circuits import pack, wide_operations
-from .lowering import MOST_GATES, lower, size_bound
-from .narrowing import NarrowProgram, narrow
+from ..selection.search import Costed
 
 Progress = Callable[[int, int], None]  # done, total
 

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 import scipy.linalg
 
-from ..block_encodings.choices import Oracles
 from ..oracles.amplification import Attempt
 from ..oracles.augmented import Augmented, AugmentedState
 from ..oracles.preconditioner import Preconditioned, Preconditioner
@@ -19,6 +18,7 @@ from ..planning.polynomials import HEADROOM, Filter, KernelReflection, Polynomia
 from .plan import (
     Curve,
     Evaluate,
+    Oracles,
     Plan,
     Request,
     apply_even,
@@ -27,7 +27,7 @@ from .plan import (
     schedule_parameters,
     solver_bloq,
 )  # fmt: skip
-from .search import LEAST_SUCCESS
+from .tuning import LEAST_SUCCESS
 
 
 def attempt_bloq(oracles: Oracles, xi: Any, polynomial: Polynomial) -> Attempt:

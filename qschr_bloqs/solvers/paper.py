@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 from ..block_encodings.base import Encoding
-from ..block_encodings.choices import Oracles
 from ..block_encodings.dilation import Dilation
 from ..errors import InputError, require_number, require_whole
 from ..oracles.amplification import Attempt
@@ -27,7 +26,7 @@ from ..planning.preconditioning import kappa_for_s
 from ..planning.sampled_kernel import mirror
 from ..primitives.sizes import index_bits
 from . import paper_recipe as recipe
-from .plan import InversionPlan, Inverter, Request, make_schedule
+from .plan import InversionPlan, Inverter, Oracles, Request, make_schedule
 
 FIXED_POINT_SUCCESS = 0.92
 _KERNEL_SHARE, _WRAP_SHARE = 0.84, 0.03  # of a kernel that is planned numerically

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from ..block_encodings.choices import Oracles
+from ..block_encodings.base import MatrixOracle, Preparation
+from ..block_encodings.stencil import Axis
 from ..oracles.amplification import Amplified, Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform
@@ -22,6 +23,15 @@ _CURVE_POINTS = 48
 _LARGEST_SUMMED_GRID_BITS = 10
 
 Evaluate = Callable[[Callable[[np.ndarray], np.ndarray], np.ndarray], np.ndarray]
+
+
+@attrs.frozen
+class Oracles:
+    """A and b, and the grid by which their register numbers the rows."""
+
+    encoding: MatrixOracle
+    prepare: Preparation
+    axes: tuple[Axis, ...] = ()
 
 
 @attrs.frozen

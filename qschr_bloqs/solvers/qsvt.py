@@ -7,14 +7,13 @@ import attrs
 import numpy as np
 
 from ..block_encodings.base import Encoding
-from ..block_encodings.choices import Oracles
 from ..oracles.amplification import Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform
 from ..planning.budget import SOLVER_SHARE
 from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
-from .plan import InversionPlan, Inverter, Request
-from .search import COARSE_ERRORS, Design, cheapest_plan, price_of
+from .plan import InversionPlan, Inverter, Oracles, Request
+from .tuning import COARSE_ERRORS, Design, cheapest_plan, price_of
 
 
 def attempt_bloq(oracles: Oracles, s: Any, polynomial: Polynomial) -> Attempt:

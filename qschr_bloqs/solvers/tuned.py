@@ -11,7 +11,6 @@ import attrs
 import numpy as np
 
 from ..block_encodings.base import Encoding
-from ..block_encodings.choices import Oracles
 from ..errors import InputError
 from ..oracles.amplification import Attempt
 from ..oracles.diagonals import Momentum
@@ -26,8 +25,8 @@ from ..planning.kernels import KERNELS, best_sampling, sample_kernel
 from ..planning.polynomials import HEADROOM, Polynomial, Sine
 from ..planning.sampled_kernel import SampledKernel
 from ..primitives.sizes import index_bits
-from .plan import InversionPlan, Inverter, Request
-from .search import COARSE_ERRORS, Design, Price, cheapest_plan, price_of
+from .plan import InversionPlan, Inverter, Oracles, Request
+from .tuning import COARSE_ERRORS, Design, Price, cheapest_plan, price_of
 
 
 class _Split(NamedTuple):

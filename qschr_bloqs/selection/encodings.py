@@ -5,34 +5,26 @@ from typing import Any
 
 import attrs
 
+from ..block_encodings.banded import count_diagonals, encode_bands, refine_bands
+from ..block_encodings.base import MatrixOracle, Preparation
+from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
+from ..block_encodings.dense import DenseEncoding
+from ..block_encodings.pauli import encode_paulis
+from ..block_encodings.sparse import encode_entries, refine_entries
+from ..block_encodings.states import cheapest_state
+from ..block_encodings.stencil import Axis, StencilEncoding, encode_stencil
+from ..block_encodings.user import UserEncoding, UserState
 from ..errors import InputError, require_choice, require_number
 from ..planning.budget import Target
 from ..problem import paulis
 from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource, OracleSource, Source
 from ..problem.stencil import MOST_SHIFTS
-from .banded import count_diagonals, encode_bands, refine_bands
-from .base import MatrixOracle, Preparation
-from .black_box import BlackBoxEncoding, BlackBoxState
-from .dense import DenseEncoding
-from .pauli import encode_paulis
-from .sparse import encode_entries, refine_entries
-from .states import cheapest_state
-from .stencil import Axis, StencilEncoding, encode_stencil
-from .user import UserEncoding, UserState
+from ..solvers.plan import Oracles
 
 MOST_DENSE_ROWS = 16
 MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
-
-
-@attrs.frozen
-class Oracles:
-    """A and b, and the grid by which their register numbers the rows."""
-
-    encoding: MatrixOracle
-    prepare: Preparation
-    axes: tuple[Axis, ...] = ()
 
 
 @attrs.frozen

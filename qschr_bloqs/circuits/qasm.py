@@ -5,7 +5,7 @@ from functools import cache
 from qualtran import Bloq
 
 from ..costs.logical import Gates, gate_counts
-from .circuits import UNCOMPUTE, measured_wires
+from .cirq_circuits import UNCOMPUTE, measured_wires
 from .lowering import Op, lower, scripted
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..costs.logical import queries
+from ..planning.symbols import delta, kappa, xi
 from ..problem.system import LinearSystem, source_of
-from .logical import queries
-from .options import Options
-from .selection import ranked
-from .symbols import delta, kappa, xi
+from ..selection.options import Options
+from ..selection.search import ranked
 
 KAPPAS, ERRORS = (1e3, 1e4, 1e5, 1e6), (1e-3, 1e-5, 1e-7, 1e-10)
 

@@ -4,11 +4,11 @@ import math
 
 import attrs
 
-from ..block_encodings.choices import Oracles
 from ..errors import InputError
 from ..planning.budget import LOOSEST_ERROR, MATRIX_SHARE, RHS_SHARE, Target
 from ..problem.models import ModelSource
 from ..problem.sources import MatrixSource, OracleSource, Source
+from ..solvers.plan import Oracles
 from .options import Options
 
 # xi counts as known if its bounds are this close. The plan's success allows for the rest.

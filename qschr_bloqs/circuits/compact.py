@@ -21,7 +21,7 @@ from ..planning.grid import Grid
 from ..planning.walsh import walsh_transform
 from ..primitives.scripted import Scripted
 from ..problem.sources import MatrixSource
-from .circuits import to_cirq
+from .cirq_circuits import to_cirq
 
 MOST_ROWS = 4
 DISCLAIMER = (

@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
+from ..costs.physical import PHYSICAL_MODELS, Hardware
 from ..errors import InputError, require_choice, require_number, require_whole
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..solvers.methods import METHODS
-from .physical import PHYSICAL_MODELS, Hardware
 
 SMALLEST_ERROR = 1e-30
 COMMON_OVERRIDES = ("entry_bits", "rotation_precision")

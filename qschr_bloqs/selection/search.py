@@ -7,7 +7,7 @@ from functools import cache, partial
 import attrs
 from qualtran.resource_counting import GateCounts
 
-from ..block_encodings.choices import Choice, Oracles, encoding_choices
+from ..costs.logical import Gates, gate_counts, qubit_count, queries
 from ..errors import InputError, require_number, require_whole
 from ..oracles.solver import Solver
 from ..planning.budget import ROTATION_SHARE, Target, itemise
@@ -15,8 +15,8 @@ from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..problem.sources import OracleSource, Source
 from ..solvers.methods import METHODS
-from ..solvers.plan import Plan, Request
-from .logical import Gates, gate_counts, qubit_count, queries
+from ..solvers.plan import Oracles, Plan, Request
+from .encodings import Choice, encoding_choices
 from .options import COMMON_OVERRIDES, Options
 from .targets import nominal_target, rounded_target
 

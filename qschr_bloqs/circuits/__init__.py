@@ -1,0 +1,1 @@
+"""Lowering bloqs to gates, and the exports: Cirq, OpenQASM and QREF."""

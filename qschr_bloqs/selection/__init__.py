@@ -1,0 +1,1 @@
+"""The options, and the one search over scaling, encoding, method and route."""
