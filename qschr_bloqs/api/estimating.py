@@ -8,7 +8,6 @@ import attrs
 
 from ..errors import InputError, require_flag
 from ..planning.kernels import find_kernel
-from ..problem.sources import MatrixSource, OracleSource
 from ..problem.system import LinearSystem, source_of
 from ..reports.document import Record
 from ..reports.formula_tables import Formulas
@@ -101,7 +100,7 @@ def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:
 
 
 def _own_oracle_notes(costed: Costed) -> Iterator[str]:
-    if not isinstance(costed.source, OracleSource) or costed.source.encoding is None:
+    if costed.source.bloqs is None:
         return
     try:
         probe(costed, _PROBE_SECONDS)
@@ -117,12 +116,10 @@ def _own_oracle_notes(costed: Costed) -> Iterator[str]:
 
 def _scaling_advice(costed: Costed) -> Iterator[str]:
     source, options = costed.source, costed.options
-    if not isinstance(source, MatrixSource) or options.scale == "rows" or options.overrides:
-        return
-    if source.row_norms.max() < _LEAST_GAIN * source.row_norms.min():
+    if options.scale == "rows" or options.overrides:
         return
     try:
-        if source.kappa_bound < _LEAST_GAIN * source.with_scaled_rows.kappa_bound:
+        if not source.scaling_lowers_kappa(_LEAST_GAIN):
             return
         scaled = ranked(source, attrs.evolve(options, scale="rows", xi=None))[0]
     except InputError:

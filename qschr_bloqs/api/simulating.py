@@ -7,7 +7,7 @@ import numpy as np
 
 from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
-from ..problem.sources import MatrixSource, OracleSource
+from ..problem.matrices import MatrixSource
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import plain
 from ..reports.results import Simulation
@@ -109,9 +109,9 @@ def options_for(options: dict[str, Any], error: float | None, *, hardware: bool)
 
 
 def entries_of(costed: Costed) -> MatrixSource:
-    if not isinstance(costed.source, OracleSource):
+    if costed.source.has_entries:
         return costed.source.explicit()
-    if costed.source.encoding is None:
+    if costed.source.bloqs is None:
         raise InputError(
             "A black box has a cost but no circuit, so it cannot be run. Give a matrix."
         )

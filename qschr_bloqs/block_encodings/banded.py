@@ -13,7 +13,7 @@ from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, looked_up
 from ..primitives.script import Wires, split
 from ..primitives.sizes import Size
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 from .terms import Terms, arrange
 

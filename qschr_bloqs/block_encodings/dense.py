@@ -11,7 +11,7 @@ from ..primitives.multiplexers import multiplex
 from ..primitives.script import Wires
 from ..primitives.sizes import Size
 from ..primitives.unitary import SmallUnitary
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 
 

@@ -10,7 +10,7 @@ from ..primitives.logic import each_address
 from ..primitives.script import Wires
 from ..primitives.sizes import Size
 from ..problem import paulis
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from .base import MatrixOracle
 from .terms import Terms, arrange
 

@@ -15,7 +15,7 @@ from ..primitives.script import Wires, split
 from ..primitives.sizes import Size, index_bits
 from ..primitives.weighing import typical_t_count
 from ..problem.arrays import norm_bound
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 
 

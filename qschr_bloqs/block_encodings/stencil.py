@@ -14,7 +14,7 @@ from ..primitives.logic import each_address
 from ..primitives.lookup import Lookup
 from ..primitives.script import Wire, Wires, split
 from ..primitives.sizes import Size
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from ..problem.stencil import Stencil, find_stencil
 from .base import MatrixOracle, row_bits
 from .terms import Terms, arrange

@@ -8,12 +8,13 @@ from qualtran.bloqs.block_encoding import BlockEncoding
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.resource_counting import get_bloq_callee_counts
 
-from ..errors import InputError
+from ..errors import InputError, require_number
 from ..primitives.gates import Script
 from ..primitives.imported import Imported
 from ..primitives.script import Wires, split
 from ..primitives.sizes import Size
 from .base import MatrixOracle, Preparation
+from .stencil import StencilEncoding
 
 
 @attrs.frozen(cache_hash=True)
@@ -120,3 +121,23 @@ class UserState(Preparation):
 
     def script(self, s: Script, target: Wires, /) -> None:
         s.add(Imported(self.bloq), target)
+
+
+def as_encoding(given: BlockEncoding, hermitian: bool) -> MatrixOracle:
+    require_number("The encoding's alpha", given.alpha, 0, strict=True)
+    require_number("The encoding's epsilon", given.epsilon, 0)
+    if not isinstance(given, MatrixOracle):
+        return UserEncoding(given, self_inverse=hermitian)
+    if isinstance(given, StencilEncoding) and any(axis.points for axis in given.axes[1:]):
+        raise InputError("This stencil numbers its rows by grid axes. Pass its matrix instead.")
+    return given
+
+
+def as_preparation(given: Bloq, qubits: int) -> Preparation:
+    state = given if isinstance(given, Preparation) else UserState(given)
+    if state.bits != qubits:
+        raise InputError(
+            f"The preparation of b acts on {state.bits} qubits, but A's system has {qubits}. "
+            "It must leave no junk register."
+        )
+    return state

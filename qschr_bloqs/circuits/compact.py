@@ -20,7 +20,7 @@ from ..planning import gaussian
 from ..planning.grid import Grid
 from ..planning.walsh import walsh_transform
 from ..primitives.scripted import Scripted
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from .cirq_circuits import to_cirq
 
 MOST_ROWS = 4

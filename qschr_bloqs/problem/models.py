@@ -8,7 +8,8 @@ import numpy as np
 from ..errors import InputError, require_choice, require_number, require_whole
 from .facts import SpectralFacts
 from .limits import check_shape
-from .sources import MatrixSource, Source
+from .matrices import MatrixSource
+from .sources import AnalysedSource
 from .stencil import Stencil
 
 MODELS: dict[str, dict[str, float]] = {
@@ -24,11 +25,13 @@ def names_a_model(text: str) -> bool:
     return text.partition(":")[0].strip().lower() in MODELS
 
 
-class ModelSource(Source):
+class ModelSource(AnalysedSource):
     """h^2 (-Laplacian + peclet sum of d/dx_i - k^2), by central differences, with h = 1/(size + 1).
 
     The boundary values are zero and b is all ones.
     """
+
+    native_encoding = "stencil"
 
     def __init__(self, description: str) -> None:
         kind, values = _parse(description)

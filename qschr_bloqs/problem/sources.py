@@ -1,18 +1,30 @@
-"""What stands behind a `LinearSystem`: a matrix, or oracles with stated facts. Models are apart."""
+"""What stands behind a `LinearSystem`. Each kind of source answers these questions for itself."""
 
 import abc
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import attrs
 import numpy as np
-import scipy.sparse
 
 from ..errors import InputError
-from . import paulis
-from .arrays import as_matrix, as_vector, hermitian_part_if_close, norm_bound
-from .facts import SpectralFacts, definite_sign, matrix_facts
-from .stencil import Stencil, find_stencil
+from .facts import SpectralFacts
+from .stencil import Stencil
+
+if TYPE_CHECKING:
+    from .matrices import MatrixSource
+    from .oracles import Bloqs, Prices
+
+# xi counts as known if its bounds are this close. The plan's success allows for the rest.
+XI_TOLERANCE = 1.01
+
+
+class Conditioning(NamedTuple):
+    """kappa, and the range that holds xi, under one encoding."""
+
+    kappa: float
+    xi_low: float
+    xi_high: float
+    xi_guess: float | None
 
 
 class Source(abc.ABC):
@@ -21,6 +33,11 @@ class Source(abc.ABC):
     hermitian: bool
     inputs: dict[str, Any]  # recorded in reports
     notes: tuple[str, ...] = ()  # how the input was read, where there was a choice
+    rhs: np.ndarray | None = None  # None if b is all ones, or is given as an oracle
+    native_encoding: str | None = None  # what "auto" means. None tries all that suit the entries
+    prices: "Prices | None" = None  # of black boxes
+    bloqs: "Bloqs | None" = None  # the user's own
+    xi_is_worst_case = False  # no xi is known or stated
 
     @abc.abstractmethod
     def explicit(self) -> "MatrixSource":
@@ -30,77 +47,65 @@ class Source(abc.ABC):
     def definite_sign(self) -> int:
         """1 or -1 if A is Hermitian and positive or negative definite, and otherwise 0."""
 
+    @abc.abstractmethod
+    def conditioning(self, alpha: float, guess: float | None, factor: float) -> Conditioning:
+        """`guess` is the user's xi, good to within `factor`."""
 
-class MatrixSource(Source):
-    def __init__(self, matrix: Any, rhs: Any, name: str) -> None:
-        self.pauli_terms: paulis.PauliTerms | None = None
-        if type(matrix).__module__.startswith("cirq"):
-            import cirq
-
-            if isinstance(matrix, cirq.PauliSum | cirq.PauliString):
-                self.pauli_terms = paulis.terms_of_sum(cirq.PauliSum.wrap(matrix))
-                matrix = paulis.matrix_of(self.pauli_terms)
-        given = as_matrix(matrix)
-        symmetrised = hermitian_part_if_close(given)
-        self.matrix = given if symmetrised is None else symmetrised
-        self.name, self.size, self.hermitian = name, given.shape[0], symmetrised is not None
-        self.rhs = np.ones(self.size) if rhs is None else as_vector(rhs, self.size)
-        self.inputs = {"system": name}
-        if rhs is None:
-            self.notes = ("No right-hand side was given, so b is all ones.",)
-
-    def explicit(self) -> "MatrixSource":
-        return self
-
-    def definite_sign(self) -> int:
-        return definite_sign(self.matrix) if self.hermitian else 0
-
-    @cached_property
-    def facts(self) -> SpectralFacts:
-        return matrix_facts(self.matrix, self.rhs, self.hermitian)
+    @abc.abstractmethod
+    def assumptions(self) -> Iterator[str]:
+        """What a report must say about where its facts come from."""
 
     @property
-    def kappa_bound(self) -> float:
-        """kappa under the encoding that suits any matrix."""
-        return norm_bound(self.matrix) / self.facts.sigma_min
+    def has_entries(self) -> bool:
+        return self.prices is None and self.bloqs is None
 
-    @cached_property
+    @property
+    def is_free(self) -> bool:
+        """Whether the T count leaves the oracles out."""
+        return self.prices is not None and self.prices.oracle_t == self.prices.rhs_t == 0
+
+    @property
     def stencil(self) -> Stencil | None:
-        return find_stencil(self.matrix)
+        return None
 
-    @cached_property
-    def row_norms(self) -> np.ndarray:
-        return abs(self.matrix).sum(axis=1)
+    @property
+    def solve_seconds(self) -> float | None:
+        """Time of the classical solve, if one was run."""
+        return None
 
-    @cached_property
-    def with_scaled_rows(self) -> "MatrixSource":
-        """Each equation divided by the 1-norm of its row, which leaves x as it is."""
-        if not self.row_norms.all():
-            raise InputError(f"A is singular: row {np.argmin(self.row_norms) + 1} is zero.")
-        weights = 1 / self.row_norms
-        rhs = self.rhs / np.abs(self.rhs).max() * (weights / weights.max())
-        scaled = MatrixSource(scipy.sparse.diags_array(weights) @ self.matrix, rhs, self.name)
-        scaled.inputs, scaled.notes = self.inputs, self.notes
-        return scaled
+    def scaling_lowers_kappa(self, factor: float) -> bool:
+        """Whether scaling the rows gains at least this much."""
+        return False
 
 
-@attrs.define(eq=False)
-class OracleSource(Source):
-    """A and b as bloqs, the user's or black boxes, with kappa and xi taken on trust."""
+class AnalysedSource(Source):
+    """A system whose spectral facts are worked out here, and not stated by the user."""
 
-    name: str
-    size: int
-    hermitian: bool
-    inputs: dict[str, Any]
-    kappa: float
-    xi: float | None
-    definite: bool
-    encoding: Any = None  # None for a black box
-    prepare: Any = None
-    notes: tuple[str, ...] = ()
+    @property
+    @abc.abstractmethod
+    def facts(self) -> SpectralFacts: ...
 
-    def explicit(self) -> MatrixSource:
-        raise InputError("A and b are given as oracles, so there are no entries to work on.")
+    @property
+    def solve_seconds(self) -> float | None:
+        return self.facts.solve_seconds
 
-    def definite_sign(self) -> int:
-        return int(self.definite)
+    def conditioning(self, alpha: float, guess: float | None, factor: float) -> Conditioning:
+        facts = self.facts
+        low, high = alpha * facts.gain_low, alpha * facts.gain_high
+        if guess is not None:
+            if not low / XI_TOLERANCE / factor <= guess <= high * XI_TOLERANCE * factor:
+                raise InputError(
+                    f"xi was given as {guess:g} within a factor of {factor:g}, but with this "
+                    f"encoding it is {_describe(low, high)}. Each encoding has its own xi, so name "
+                    "the encoding too."
+                )
+            if high > low * XI_TOLERANCE**2:  # the user knows better than bounds
+                low = high = guess
+        return Conditioning(alpha / facts.sigma_min, low, high, guess)
+
+    def assumptions(self) -> Iterator[str]:
+        yield f"σ_min and ξ come from {self.facts.method}."
+
+
+def _describe(low: float, high: float) -> str:
+    return f"{low:.4g}" if high <= low * XI_TOLERANCE else f"between {low:.4g} and {high:.4g}"

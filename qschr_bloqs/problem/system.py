@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..errors import InputError, require_flag, require_number, require_whole
+from ..errors import InputError, require_number, require_whole
 from .files import read_matrix, read_vector
+from .matrices import MatrixSource
 from .models import ModelSource, names_a_model
-from .sources import MatrixSource, OracleSource, Source
+from .oracles import Bloqs, OracleSource, Prices, Stated
+from .sources import Source
 
 PathLike = str | os.PathLike[str]
-LARGEST_KAPPA = 1e30
 
 
 class LinearSystem:
@@ -75,13 +76,14 @@ class LinearSystem:
             ancillas: Qubits that A's encoding adds.
         """
         oracle_t = require_whole("oracle_t", oracle_t, 0)
-        costs = {
-            "qubits": require_whole("qubits", qubits, 1, 1000),
-            "oracle_t": oracle_t,
-            "rhs_t": oracle_t if rhs_t is None else require_whole("rhs_t", rhs_t, 0),
-            "ancillas": require_whole("ancillas", ancillas, 0, 1e6),
-        }
-        return cls._of(_oracles("black box", kappa, xi, hermitian, definite, costs))
+        qubits = require_whole("qubits", qubits, 1, 1000)
+        prices = Prices(
+            oracle_t,
+            oracle_t if rhs_t is None else require_whole("rhs_t", rhs_t, 0),
+            require_whole("ancillas", ancillas, 0, 1e6),
+        )
+        stated = Stated.of(kappa, xi, hermitian, definite)
+        return cls._of(OracleSource("black box", qubits, stated, prices=prices))
 
     @classmethod
     def from_oracles(
@@ -113,9 +115,8 @@ class LinearSystem:
             )
         qubits = require_whole("The encoding's system_bitsize", encoding.system_bitsize, 1, 1000)
         require_number("xi", xi, 0)
-        source = _oracles(name, kappa, xi, hermitian, definite, {"qubits": qubits})
-        source.encoding, source.prepare = encoding, prepare
-        return cls._of(source)
+        stated = Stated.of(kappa, xi, hermitian, definite)
+        return cls._of(OracleSource(name, qubits, stated, bloqs=Bloqs(encoding, prepare)))
 
     @property
     def size(self) -> int:
@@ -169,22 +170,3 @@ def _with_rhs(
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return source
-
-
-def _oracles(
-    name: str, kappa: float, xi: float | None, hermitian: bool, definite: bool, more: dict[str, int]
-) -> OracleSource:
-    kappa = require_number("kappa", kappa, 1, LARGEST_KAPPA)
-    if xi is not None:
-        xi = require_number("xi, which cannot exceed kappa,", xi, 1 - 1e-9, kappa * (1 + 1e-9))
-        xi = min(max(xi, 1), kappa)
-    definite = require_flag("definite", definite)
-    hermitian = require_flag("hermitian", hermitian) or definite
-    inputs = {
-        "system": name,
-        "kappa": kappa,
-        "xi": xi,
-        "hermitian": hermitian,
-        "definite": definite,
-    }
-    return OracleSource(name, 2 ** more["qubits"], hermitian, inputs | more, kappa, xi, definite)

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 from ..costs.logical import T_PER_TOFFOLI
 from ..planning.synthesis import SYNTHESIS_MODELS
-from ..problem.models import ModelSource
-from ..problem.sources import MatrixSource, OracleSource
 from ..selection.search import Costed
 from ..solvers.methods import METHODS
 
@@ -30,7 +28,7 @@ def assumptions(costed: Costed) -> list[str]:
 def _about_xi(costed: Costed) -> str:
     target, source = costed.target, costed.source
     span = f"between {target.xi_low:.4g} and {target.xi_high:.4g}"
-    worst = isinstance(source, OracleSource) and source.xi is None and costed.options.xi is None
+    worst = source.xi_is_worst_case and costed.options.xi is None
     if target.xi_known:
         which = "No ξ was given, so its worst value is costed. " * worst
         return (
@@ -47,20 +45,7 @@ def _about_xi(costed: Costed) -> str:
 
 def _about_oracles(costed: Costed) -> Iterator[str]:
     source, options = costed.source, costed.options
-    if isinstance(source, MatrixSource | ModelSource):
-        yield f"σ_min and ξ come from {source.facts.method}."
-    elif isinstance(source, OracleSource) and source.encoding is None:
-        given = source.inputs
-        yield (
-            "A and b are exact black boxes. A query, controlled or not, costs "
-            f"{given['oracle_t']:,} T for A and {given['rhs_t']:,} T for b, and A's encoding adds "
-            f"{given['ancillas']} qubit(s)."
-        )
-        if not given["oracle_t"] and not given["rhs_t"]:
-            yield (
-                "With no --oracle-t, the T count leaves out the oracles themselves, and a method "
-                "that tunes its parameters minimises queries."
-            )
+    yield from source.assumptions()
     if costed.encoding_name == "dense":
         yield "The dense encoding is compiled from a classical SVD of A, so it does not scale."
     if options.scale == "rows":

@@ -10,8 +10,6 @@ import numpy as np
 from .. import __version__
 from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
-from ..problem.models import ModelSource
-from ..problem.sources import MatrixSource
 from ..selection.search import Costed
 from .assumptions import assumptions
 from .document import Record
@@ -22,7 +20,6 @@ SCHEMA = 1
 def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record:
     source, target, options = costed.source, costed.target, costed.options
     gates, parts, price = Gates.of(costed.counts), shares(costed.bloq), costed.t_per_rotation
-    facts = source.facts if isinstance(source, MatrixSource | ModelSource) else None
     work = Workload(
         costed.qubits, gates.t + price * gates.rotations, gates.toffoli, costed.counts.measurement
     )
@@ -84,7 +81,7 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         ],
         "assumptions": assumptions(costed) + notes,
         "physical": physical_costs(options.physical_model, work, options.hardware),
-        "classical": {"seconds": facts and facts.solve_seconds},
+        "classical": {"seconds": source.solve_seconds},
         "response": [
             {"name": c.name, "bound": c.bound, "x": _short(c.x, 9), "y": _short(c.y, 5)}
             for c in costed.plan.curves()

@@ -12,13 +12,13 @@ from ..block_encodings.dense import DenseEncoding
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
 from ..block_encodings.states import cheapest_state
-from ..block_encodings.stencil import Axis, StencilEncoding, encode_stencil
-from ..block_encodings.user import UserEncoding, UserState
-from ..errors import InputError, require_choice, require_number
+from ..block_encodings.stencil import Axis, encode_stencil
+from ..block_encodings.user import as_encoding, as_preparation
+from ..errors import InputError, require_choice
 from ..planning.budget import Target
+from ..primitives.sizes import index_bits
 from ..problem import paulis
-from ..problem.models import ModelSource
-from ..problem.sources import MatrixSource, OracleSource, Source
+from ..problem.sources import Source
 from ..problem.stencil import MOST_SHIFTS
 from ..solvers.plan import Oracles
 
@@ -29,30 +29,35 @@ _MOST_BANDED_ENTRIES = 2**26
 
 @attrs.frozen
 class Choice:
-    """An encoding before its precision is set, which needs kappa and so alpha."""
+    """An encoding before its precision is set, which needs kappa and so alpha.
+
+    Args:
+        refine: From the encoding, its tolerance, a forced number of bits and a limit on QROAM.
+        prepare: b, if it comes with A and is not built from its entries.
+    """
 
     name: str
     encoding: MatrixOracle
     refine: Callable[[Any, float, int | None, int], MatrixOracle] | None = None
+    prepare: Preparation | None = None
+    axes: tuple[Axis, ...] = ()
 
     def oracles(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
         encoding = self.encoding
-        if isinstance(source, OracleSource):
-            return Oracles(encoding, _given_state(source))
+        if self.prepare is not None:
+            return Oracles(encoding, self.prepare)
         if self.refine:
             encoding = self.refine(encoding, target.matrix_tolerance, bits, swap_limit)
-        axes = encoding.axes if isinstance(encoding, StencilEncoding) else (Axis.of(source.size),)
-        rhs = source.rhs if isinstance(source, MatrixSource) else None
-        return Oracles(
-            encoding, cheapest_state(rhs, axes, target.rhs_tolerance, bits, swap_limit), axes
-        )
+        axes = self.axes or (Axis.of(source.size),)
+        prepare = cheapest_state(source.rhs, axes, target.rhs_tolerance, bits, swap_limit)
+        return Oracles(encoding, prepare, axes)
 
 
 def _stencil(source: Source) -> Choice | str:
-    stencil = source.stencil if isinstance(source, ModelSource) else source.explicit().stencil
-    if stencil is None:
+    if source.stencil is None:
         return f"its diagonals are not constant, or there are more than {MOST_SHIFTS:,}"
-    return Choice("stencil", encode_stencil(stencil, source.hermitian))
+    encoding = encode_stencil(source.stencil, source.hermitian)
+    return Choice("stencil", encoding, axes=encoding.axes)
 
 
 def _banded(source: Source) -> Choice | str:
@@ -90,45 +95,27 @@ ENCODINGS = {
 
 def encoding_choices(source: Source, name: str) -> list[Choice]:
     require_choice("encoding", name, ("auto", *ENCODINGS))
-    if isinstance(source, OracleSource):
+    if not source.has_entries:
         if name != "auto":
             raise InputError(f"The {name} encoding needs a matrix, but A is given as an oracle.")
-        return [_given_encoding(source)]
-    if name == "auto" and isinstance(source, MatrixSource):
+        return [_given(source)]
+    if name == "auto":
+        name = source.native_encoding or name
+    if name == "auto":
         return [c for make in ENCODINGS.values() if isinstance(c := make(source), Choice)]
-    choice = ENCODINGS["stencil" if name == "auto" else name](source)
+    choice = ENCODINGS[name](source)
     if isinstance(choice, str):
         raise InputError(f"The {name} encoding does not suit this matrix: {choice}.")
     return [choice]
 
 
-def _given_encoding(source: OracleSource) -> Choice:
-    given = source.inputs
-    if source.encoding is None:
-        box = BlackBoxEncoding(
-            given["qubits"], ancilla_bitsize=given["ancillas"], t_count=given["oracle_t"],
-            self_inverse=source.hermitian,
-        )  # fmt: skip
-        return Choice("black box", box)
-    require_number("The encoding's alpha", source.encoding.alpha, 0, strict=True)
-    require_number("The encoding's epsilon", source.encoding.epsilon, 0)
-    if isinstance(source.encoding, MatrixOracle):
-        if isinstance(source.encoding, StencilEncoding) and any(
-            a.points for a in source.encoding.axes[1:]
-        ):
-            raise InputError("This stencil numbers its rows by grid axes. Pass its matrix instead.")
-        return Choice("own", source.encoding)
-    return Choice("own", UserEncoding(source.encoding, self_inverse=source.hermitian))
-
-
-def _given_state(source: OracleSource) -> Preparation:
-    qubits = source.inputs["qubits"]
-    if source.prepare is None:
-        return BlackBoxState(qubits, t_count=source.inputs["rhs_t"])
-    state = source.prepare if isinstance(source.prepare, Preparation) else UserState(source.prepare)
-    if state.bits != qubits:
-        raise InputError(
-            f"The preparation of b acts on {state.bits} qubits, but A's system has {qubits}. "
-            "It must leave no junk register."
-        )
-    return state
+def _given(source: Source) -> Choice:
+    qubits = index_bits(source.size)
+    if source.bloqs is not None:
+        encoding = as_encoding(source.bloqs.encoding, source.hermitian)
+        return Choice("own", encoding, prepare=as_preparation(source.bloqs.prepare, qubits))
+    oracle_t, rhs_t, ancillas = source.prices or (0, 0, 1)
+    box = BlackBoxEncoding(
+        qubits, ancilla_bitsize=ancillas, t_count=oracle_t, self_inverse=source.hermitian
+    )
+    return Choice("black box", box, prepare=BlackBoxState(qubits, t_count=rhs_t))

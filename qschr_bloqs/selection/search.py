@@ -13,7 +13,7 @@ from ..oracles.solver import Solver
 from ..planning.budget import ROTATION_SHARE, Target, itemise
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
-from ..problem.sources import OracleSource, Source
+from ..problem.sources import Source
 from ..solvers.methods import METHODS
 from ..solvers.plan import Oracles, Plan, Request
 from .encodings import Choice, encoding_choices
@@ -83,7 +83,7 @@ def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Co
 
 def _objective(costed: Costed) -> float:
     """A search for few T gates would squander queries that cost nothing, so it counts those."""
-    if _is_free(costed.source) and METHODS[costed.options.method].searches:
+    if costed.source.is_free and METHODS[costed.options.method].searches:
         return queries(costed.bloq, "A") / costed.success
     return costed.t_per_success
 
@@ -108,7 +108,7 @@ def _fitting(source: Source, choice: Choice, options: Options, narrow: bool) -> 
             oracles = oracles_within(swap_limit)
             request = Request(
                 rounded_target(target, oracles, forced=bits is not None), oracles, preconditioned,
-                kernel, sign, not _is_free(source), small_registers, overrides,
+                kernel, sign, not source.is_free, small_registers, overrides,
             )  # fmt: skip
             if request != previous:
                 yield (costed := _cost(source, options, choice.name, target, request))
@@ -117,20 +117,11 @@ def _fitting(source: Source, choice: Choice, options: Options, narrow: bool) -> 
             previous = request
 
 
-def _is_free(source: Source) -> bool:
-    return (
-        isinstance(source, OracleSource)
-        and source.inputs.get("oracle_t") == source.inputs.get("rhs_t") == 0
-    )
-
-
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:
     if kernel is None or not kernel.definite_only:
         return 0
     if not (sign := source.definite_sign()) or not oracles.encoding.self_inverse:
-        verdict = (
-            "is not declared so (--definite)" if isinstance(source, OracleSource) else "is not"
-        )
+        verdict = "is not" if source.has_entries else "is not declared so (--definite)"
         raise InputError(
             f"The {kernel.name} kernel needs a Hermitian matrix that is positive or negative "
             f"definite, and this one {verdict}."

@@ -6,7 +6,7 @@ from ..circuits.lowering import lower, size_bound
 from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError
 from ..primitives.scripted import Scripted
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from ..selection.search import Costed
 from .statevector import BACKENDS, final_state
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..circuits.compact import compact_circuit
 from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..errors import InputError
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from ..selection.search import Costed
 from . import devices
 from .spectral import classical_state

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.arrays import unit
-from ..problem.sources import MatrixSource
+from ..problem.matrices import MatrixSource
 from ..selection.search import Costed
 from .statevector import Progress
 

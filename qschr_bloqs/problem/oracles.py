@@ -1,0 +1,87 @@
+"""Systems given as oracles, with stated facts: black boxes, and a user's own bloqs."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+
+import attrs
+
+from ..errors import InputError, require_flag, require_number
+from .sources import Conditioning, Source
+
+if TYPE_CHECKING:
+    from qualtran import Bloq
+    from qualtran.bloqs.block_encoding import BlockEncoding
+
+LARGEST_KAPPA = 1e30
+
+
+class Prices(NamedTuple):
+    oracle_t: int
+    rhs_t: int
+    ancillas: int
+
+
+class Bloqs(NamedTuple):
+    encoding: "BlockEncoding"
+    prepare: "Bloq"
+
+
+class Stated(NamedTuple):
+    kappa: float
+    xi: float | None
+    hermitian: bool
+    definite: bool
+
+    @classmethod
+    def of(cls, kappa: float, xi: float | None, hermitian: bool, definite: bool) -> "Stated":
+        kappa = require_number("kappa", kappa, 1, LARGEST_KAPPA)
+        if xi is not None:
+            xi = require_number("xi, which cannot exceed kappa,", xi, 1 - 1e-9, kappa * (1 + 1e-9))
+            xi = min(max(xi, 1), kappa)
+        definite = require_flag("definite", definite)
+        return cls(kappa, xi, require_flag("hermitian", hermitian) or definite, definite)
+
+
+@attrs.define(eq=False, slots=False)
+class OracleSource(Source):
+    """Either `prices` or `bloqs` is given."""
+
+    name: str
+    qubits: int
+    stated: Stated
+    prices: Prices | None = None
+    bloqs: Bloqs | None = None
+
+    def __attrs_post_init__(self) -> None:
+        self.size, self.hermitian = 2**self.qubits, self.stated.hermitian
+        self.xi_is_worst_case = self.stated.xi is None
+        costs: dict[str, Any] = {} if self.prices is None else self.prices._asdict()
+        self.inputs = {"system": self.name, **self.stated._asdict(), "qubits": self.qubits, **costs}
+
+    def explicit(self) -> NoReturn:
+        raise InputError("A and b are given as oracles, so there are no entries to work on.")
+
+    def definite_sign(self) -> int:
+        return int(self.stated.definite)
+
+    def conditioning(self, alpha: float, guess: float | None, factor: float) -> Conditioning:
+        kappa, stated = self.stated.kappa, guess or self.stated.xi
+        if stated is not None and stated > kappa * (1 + 1e-9):
+            raise InputError(f"xi cannot exceed kappa, but xi = {stated:g} and kappa = {kappa:g}.")
+        # Every method is dearest at the lowest xi, and with the widest range that starts there.
+        xi = stated or min(factor, math.sqrt(kappa))
+        return Conditioning(kappa, xi, xi, xi)
+
+    def assumptions(self) -> Iterator[str]:
+        if (prices := self.prices) is not None:
+            yield (
+                "A and b are exact black boxes. A query, controlled or not, costs "
+                f"{prices.oracle_t:,} T for A and {prices.rhs_t:,} T for b, and A's encoding adds "
+                f"{prices.ancillas} qubit(s)."
+            )
+        if self.is_free:
+            yield (
+                "With no --oracle-t, the T count leaves out the oracles themselves, and a method "
+                "that tunes its parameters minimises queries."
+            )
