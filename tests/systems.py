@@ -3,6 +3,8 @@
 import numpy as np
 import scipy.stats
 
+from qschr_bloqs.solvers import methods
+
 
 def with_singular_values(values, seed, *, signs=None, imaginary=False):
     """Hermitian with these signs if they are given, and otherwise general."""
@@ -50,6 +52,6 @@ def distance(state, matrix, rhs):
     return np.linalg.norm(state * np.exp(1j * np.angle(np.vdot(state, x))) - x)
 
 
-METHODS = ("paper", "tuned", "qsvt", "kernel-reflection")
+METHODS = tuple(methods.METHODS)
 HERMITIAN = ([[3, -1], [-1, 3]], [1, 0])
 TRIANGULAR = ([[2, 1], [0, 2]], [0, 1])

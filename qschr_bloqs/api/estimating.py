@@ -4,24 +4,20 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-import attrs
-
 from ..errors import InputError, require_flag
-from ..planning.kernels import find_kernel
 from ..problem.system import LinearSystem, source_of
 from ..reports.document import Record
 from ..reports.formula_tables import Formulas
 from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
+from ..selection.advice import scaling_advice
+from ..selection.costed import Costed
 from ..selection.options import COMMON_OVERRIDES, Options
-from ..selection.search import Costed, ranked
+from ..selection.search import ranked
 from ..simulation.probing import Refuted, probe
 from ..solvers.methods import METHODS
 
 _PROBE_SECONDS = 2
-_WORTH_SCALING = 2
-# In kappa. Below it even kappa^2 cannot halve, so the scaled system is not costed.
-_LEAST_GAIN = 1.4
 
 
 def estimate(
@@ -50,7 +46,7 @@ def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Com
     if "method" in options:
         raise InputError("compare runs every method, so it takes none.")
     chosen = Options.of({"error": error, **options})
-    one_sided = chosen.kernel is not None and find_kernel(chosen.kernel).definite_only
+    one_sided = chosen.chosen_kernel is not None and chosen.chosen_kernel.definite_only
     estimates, refusals = [], {}
     for name, method in METHODS.items():
         known = {*method.overrides, *COMMON_OVERRIDES}
@@ -94,9 +90,7 @@ def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:
             f"The error bound, {bound:.3g}, is above the {costed.options.error:g} asked for.",
             stacklevel=3,
         )
-    return record_of(
-        costed, ranking, [*_own_oracle_notes(costed), *_scaling_advice(costed), *notes]
-    )
+    return record_of(costed, ranking, [*_own_oracle_notes(costed), *scaling_advice(costed), *notes])
 
 
 def _own_oracle_notes(costed: Costed) -> Iterator[str]:
@@ -111,25 +105,4 @@ def _own_oracle_notes(costed: Costed) -> Iterator[str]:
         yield (
             "κ, ξ and any symmetry of the encoding are taken on trust, since the oracles cannot be "
             "simulated quickly. A part with no decomposition is counted as it declares."
-        )
-
-
-def _scaling_advice(costed: Costed) -> Iterator[str]:
-    source, options = costed.source, costed.options
-    if options.scale == "rows" or options.overrides:
-        return
-    try:
-        if not source.scaling_lowers_kappa(_LEAST_GAIN):
-            return
-        scaled = ranked(source, attrs.evolve(options, scale="rows", xi=None))[0]
-    except InputError:
-        return
-    cheaper, tamer = (
-        costed.t_per_success / scaled.t_per_success,
-        costed.target.kappa / scaled.target.kappa,
-    )
-    if cheaper >= _WORTH_SCALING or tamer >= _WORTH_SCALING and cheaper > 1:
-        yield (
-            f"--scale rows would cut the T count {cheaper:.3g}-fold, by taking κ from "
-            f"{costed.target.kappa:.3g} to {scaled.target.kappa:.3g}. It leaves x as it is."
         )

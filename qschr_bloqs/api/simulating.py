@@ -11,8 +11,9 @@ from ..problem.matrices import MatrixSource
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import plain
 from ..reports.results import Simulation
+from ..selection.costed import Costed
 from ..selection.options import Options
-from ..selection.search import Costed, ranked
+from ..selection.search import ranked
 from ..simulation import spectral, statevector
 from ..simulation.probing import probe
 from ..simulation.sampling import sample_compact

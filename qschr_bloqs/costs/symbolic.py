@@ -16,8 +16,8 @@ from ..planning.polynomials import Polynomial
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
-from ..solvers import kernel_reflection, paper, paper_recipe, qsvt, tuned
-from ..solvers.plan import Oracles, solver_bloq
+from ..solvers import paper_recipe
+from ..solvers.plan import Oracles
 from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
 
 Formulae = dict[str, Any]
@@ -66,25 +66,6 @@ def oracle_bloqs() -> dict[str, Scripted]:
             steps.Attempt(matrix, prepare=prepare), Schedule(y.rounds)
         ),
     }
-
-
-def symbolic_solver(method: str, preconditioned: bool, hermitian: bool) -> steps.Solver:
-    oracles, s = black_boxes(hermitian), y.s if preconditioned else None
-    kernel, low_pass = steps.KernelState(y.n_p, y.kernel_bits), None
-    if method == "paper":
-        attempt = paper.attempt_bloq(
-            oracles, s, kernel, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree
-        )
-    elif method == "kernel-reflection":
-        attempt = kernel_reflection.attempt_bloq(oracles, y.xi, Polynomial(y.degree, odd=False))
-    else:
-        odd, low_pass = Polynomial(y.degree, odd=True), Polynomial(y.filter_degree, odd=False)
-        attempt = (
-            qsvt.attempt_bloq(oracles, s, odd)
-            if method == "qsvt"
-            else tuned.attempt_bloq(oracles, s, kernel, y.n_t, odd)
-        )
-    return solver_bloq(oracles, attempt, Schedule(y.rounds), low_pass)
 
 
 def costs_of(bloq: Scripted) -> Formulae:

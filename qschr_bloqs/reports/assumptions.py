@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..costs.logical import T_PER_TOFFOLI
 from ..planning.synthesis import SYNTHESIS_MODELS
-from ..selection.search import Costed
+from ..selection.costed import Costed
 from ..solvers.methods import METHODS
 
 

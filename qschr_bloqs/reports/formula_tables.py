@@ -48,7 +48,9 @@ class Formulas(Report):
         """The whole solver on symbols, for Qualtran's `get_cost_value` and `call_graph`."""
         if preconditioned not in self._variants:
             raise InputError(f"The {self._method} method has no preconditioner.")
-        return symbolic.symbolic_solver(self._method, preconditioned, self._hermitian)
+        route = METHODS[self._method].routes[0]
+        form = next(form for form in route.forms if form.preconditioned == preconditioned)
+        return route.formula(symbolic.black_boxes(self._hermitian), form)
 
     def evaluate(self, *, preconditioned: bool = False, **values: float) -> dict[str, int]:
         """The problem-level formulas at given values: an upper bound on the estimate.

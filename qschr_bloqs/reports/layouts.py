@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
+from ..solvers.methods import METHODS
 from .document import (
     Block,
     Document,
@@ -83,7 +84,7 @@ def comparison_document(records: list[Record]) -> Document:
             ]
         )
     columns = ("method", "queries to A", "queries to b", "T count", "logical qubits", "T over best")
-    baseline = ", a baseline," if winner in ("qsvt", "kernel-reflection") else ""
+    baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
     lead = (
         f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
         f"{winner}{baseline} is cheapest: {least:.3g} T gates per success on "

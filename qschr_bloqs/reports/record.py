@@ -10,7 +10,7 @@ import numpy as np
 from .. import __version__
 from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
-from ..selection.search import Costed
+from ..selection.costed import Costed
 from .assumptions import assumptions
 from .document import Record
 

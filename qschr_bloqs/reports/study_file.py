@@ -12,8 +12,7 @@ import attrs
 
 from ..errors import InputError
 from ..problem.files.text import decode
-from ..selection.options import COMMON_OVERRIDES, Options, require_key
-from ..solvers.methods import METHODS
+from ..selection.options import OVERRIDES, Options, require_key
 
 STUDY_SCHEMA = 1
 MOST_POINTS = 100_000
@@ -105,7 +104,7 @@ def _points(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
         if not isinstance(overrides, Mapping):
             raise InputError("'overrides' must be a table, such as {nodes = 3}.")
         for name in overrides:
-            require_key("override", name, [*METHODS["paper"].overrides, *COMMON_OVERRIDES])
+            require_key("override", name, OVERRIDES)
     if "system" in axes and (stray := [key for key in BLACK_BOX_KEYS if key in axes]):
         raise InputError(
             f"{stray[0]!r} describes a black box, so it cannot share a grid with 'system'."

@@ -27,7 +27,7 @@ MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Choice:
     """An encoding before its precision is set, which needs kappa and so alpha.
 
@@ -41,8 +41,18 @@ class Choice:
     refine: Callable[[Any, float, int | None, int], MatrixOracle] | None = None
     prepare: Preparation | None = None
     axes: tuple[Axis, ...] = ()
+    _built: dict[tuple[float, float, int | None, int], Oracles] = attrs.field(
+        factory=dict, init=False
+    )
 
     def oracles(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
+        """Remembered, since every route asks for the same ones."""
+        key = (target.matrix_tolerance, target.rhs_tolerance, bits, swap_limit)
+        if key not in self._built:
+            self._built[key] = self._build(source, target, bits, swap_limit)
+        return self._built[key]
+
+    def _build(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
         encoding = self.encoding
         if self.prepare is not None:
             return Oracles(encoding, self.prepare)

@@ -11,9 +11,11 @@ from ..errors import InputError, require_choice, require_number, require_whole
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..solvers.methods import METHODS
+from .scalings import SCALINGS
 
 SMALLEST_ERROR = 1e-30
 COMMON_OVERRIDES = ("entry_bits", "rotation_precision")
+OVERRIDES = [*(name for m in METHODS.values() for name in m.overrides), *COMMON_OVERRIDES]
 
 
 def _switch(value: Any) -> Any:
@@ -57,7 +59,7 @@ class Options:
             raise InputError(f"The error must be at least {SMALLEST_ERROR:g}, not {self.error!r}.")
         require_choice("method", self.method, METHODS)
         require_choice("value for precondition", self.precondition, ("auto", "on", "off"))
-        require_choice("value for scale", self.scale, ("none", "rows"))
+        require_choice("value for scale", self.scale, SCALINGS)
         require_choice("synthesis model", self.synthesis, SYNTHESIS_MODELS)
         require_choice("physical model", self.physical_model, PHYSICAL_MODELS)
         require_number("The xi factor", self.xi_factor, 1)
@@ -77,6 +79,15 @@ class Options:
             require_choice(
                 f"parameter of {self.method}", name, [*method.overrides, *COMMON_OVERRIDES]
             )
+
+    @property
+    def chosen_kernel(self) -> Kernel | None:
+        return None if self.kernel is None else find_kernel(self.kernel)
+
+    @property
+    def entry_bits(self) -> int | None:
+        bits = self.overrides.get("entry_bits")
+        return None if bits is None else require_whole("entry_bits", bits, 1, 200)
 
     @property
     def hardware(self) -> Hardware:

@@ -7,7 +7,7 @@ from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError
 from ..primitives.scripted import Scripted
 from ..problem.matrices import MatrixSource
-from ..selection.search import Costed
+from ..selection.costed import Costed
 from .statevector import BACKENDS, final_state
 
 _TOLERANCE = 0.01  # on a stated kappa or xi, which people round

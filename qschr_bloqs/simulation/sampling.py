@@ -10,7 +10,7 @@ from ..circuits.compact import compact_circuit
 from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..errors import InputError
 from ..problem.matrices import MatrixSource
-from ..selection.search import Costed
+from ..selection.costed import Costed
 from . import devices
 from .spectral import classical_state
 

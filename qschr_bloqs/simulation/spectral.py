@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..problem.arrays import unit
 from ..problem.matrices import MatrixSource
-from ..selection.search import Costed
+from ..selection.costed import Costed
 from .statevector import Progress
 
 MOST_ROWS = 4096

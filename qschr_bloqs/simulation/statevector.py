@@ -12,7 +12,7 @@ from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError, import_extra
 from ..primitives.scripted import Scripted
-from ..selection.search import Costed
+from ..selection.costed import Costed
 
 Progress = Callable[[int, int], None]  # done, total
 

@@ -12,7 +12,8 @@ from ..oracles.augmented import Augmented, AugmentedState
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform
 from ..oracles.solver import Solver
-from ..planning.amplification import FixedPoint, fixed_point_rounds
+from ..planning import symbols as y
+from ..planning.amplification import FixedPoint, Schedule, fixed_point_rounds
 from ..planning.budget import SOLVER_SHARE
 from ..planning.polynomials import HEADROOM, Filter, KernelReflection, Polynomial
 from .plan import (
@@ -27,6 +28,7 @@ from .plan import (
     schedule_parameters,
     solver_bloq,
 )  # fmt: skip
+from .routes import Form, Method, Route
 from .tuning import LEAST_SUCCESS
 
 
@@ -105,3 +107,11 @@ def plan(request: Request) -> ReflectionPlan:
             schedule = FixedPoint(fixed_point_rounds(amplitude, success), amplitude)
             plans.append(ReflectionPlan(low_pass, guess, angles[1], schedule))
     return min(plans, key=lambda p: p.schedule.applications * p.filter.degree / p.success)
+
+
+def formula(oracles: Oracles, form: Form) -> Solver:
+    attempt = attempt_bloq(oracles, y.xi, Polynomial(y.degree, odd=False))
+    return solver_bloq(oracles, attempt, Schedule(y.rounds))
+
+
+METHOD = Method("kernel-reflection", (Route("reflection", plan, formula),), baseline=True)

@@ -15,9 +15,11 @@ from ..oracles.diagonals import Momentum
 from ..oracles.integral import Select, TimeIntegral
 from ..oracles.preconditioner import PreconditionedDilation, Preconditioner
 from ..oracles.schrodingerization import KernelState, Schrodingerization
+from ..oracles.solver import Solver
 from ..oracles.tensor import Tensor
 from ..planning import gaussian
-from ..planning.amplification import fixed_point_rounds
+from ..planning import symbols as y
+from ..planning.amplification import Schedule, fixed_point_rounds
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.calculator import Numbers
 from ..planning.grid import Grid, select_times
@@ -26,7 +28,9 @@ from ..planning.preconditioning import kappa_for_s
 from ..planning.sampled_kernel import mirror
 from ..primitives.sizes import index_bits
 from . import paper_recipe as recipe
-from .plan import InversionPlan, Inverter, Oracles, Request, make_schedule
+from .inversion import InversionPlan, Inverter, make_schedule
+from .plan import Oracles, Request, solver_bloq
+from .routes import Form, Method, Route
 
 FIXED_POINT_SUCCESS = 0.92
 _KERNEL_SHARE, _WRAP_SHARE = 0.84, 0.03  # of a kernel that is planned numerically
@@ -186,3 +190,18 @@ def _resolve(request: Request) -> Mapping[str, Any]:
             "mu_max = π 2^(n_p - 1) / R", math.pi * 2 ** (bits - 1) / given["radius"]
         )
     return given
+
+
+def formula(oracles: Oracles, form: Form) -> Solver:
+    kernel, s = KernelState(y.n_p, y.kernel_bits), y.s if form.preconditioned else None
+    attempt = attempt_bloq(oracles, s, kernel, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
+    return solver_bloq(oracles, attempt, Schedule(y.rounds))
+
+
+METHOD = Method(
+    "paper",
+    (Route("kernel", plan, formula, (Form(), Form(preconditioned=True))),),
+    has_kernel=True,
+    searches=False,
+    overrides=OVERRIDES.keys(),
+)

@@ -10,9 +10,14 @@ from ..block_encodings.base import Encoding
 from ..oracles.amplification import Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform
+from ..oracles.solver import Solver
+from ..planning import symbols as y
+from ..planning.amplification import Schedule
 from ..planning.budget import SOLVER_SHARE
 from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
-from .plan import InversionPlan, Inverter, Oracles, Request
+from .inversion import InversionPlan, Inverter
+from .plan import Oracles, Request, solver_bloq
+from .routes import EVERY_FORM, Form, Method, Route
 from .tuning import COARSE_ERRORS, Design, cheapest_plan, price_of
 
 
@@ -63,3 +68,12 @@ def plan(request: Request) -> InversionPlan:
     allowed = SOLVER_SHARE * request.target.error
     direct = [design(allowed / tighter) for tighter in (1, 2, 4)]  # less ripple can raise success
     return cheapest_plan(request, direct, [design(eta) for eta in COARSE_ERRORS if eta > allowed])
+
+
+def formula(oracles: Oracles, form: Form) -> Solver:
+    s, odd = y.s if form.preconditioned else None, Polynomial(y.degree, odd=True)
+    low_pass = Polynomial(y.filter_degree, odd=False) if form.filtered else None
+    return solver_bloq(oracles, attempt_bloq(oracles, s, odd), Schedule(y.rounds), low_pass)
+
+
+METHOD = Method("qsvt", (Route("reciprocal", plan, formula, EVERY_FORM),), baseline=True)

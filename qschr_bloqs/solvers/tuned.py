@@ -17,7 +17,10 @@ from ..oracles.diagonals import Momentum
 from ..oracles.integral import SineAverage
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.schrodingerization import KernelState, Schrodingerization
+from ..oracles.solver import Solver
 from ..oracles.tensor import Tensor
+from ..planning import symbols as y
+from ..planning.amplification import Schedule
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.budget import SOLVER_SHARE
 from ..planning.grid import Grid
@@ -25,7 +28,9 @@ from ..planning.kernels import KERNELS, best_sampling, sample_kernel
 from ..planning.polynomials import HEADROOM, Polynomial, Sine
 from ..planning.sampled_kernel import SampledKernel
 from ..primitives.sizes import index_bits
-from .plan import InversionPlan, Inverter, Oracles, Request
+from .inversion import InversionPlan, Inverter
+from .plan import Oracles, Request, solver_bloq
+from .routes import EVERY_FORM, Form, Method, Route
 from .tuning import COARSE_ERRORS, Design, Price, cheapest_plan, price_of
 
 
@@ -153,3 +158,13 @@ def _build(
         "evolution": tail / amplitude,
     }
     return TunedInverter(grid, sine, errors, name)
+
+
+def formula(oracles: Oracles, form: Form) -> Solver:
+    kernel, s = KernelState(y.n_p, y.kernel_bits), y.s if form.preconditioned else None
+    attempt = attempt_bloq(oracles, s, kernel, y.n_t, Polynomial(y.degree, odd=True))
+    low_pass = Polynomial(y.filter_degree, odd=False) if form.filtered else None
+    return solver_bloq(oracles, attempt, Schedule(y.rounds), low_pass)
+
+
+METHOD = Method("tuned", (Route("kernel", plan, formula, EVERY_FORM),), has_kernel=True)

@@ -12,7 +12,8 @@ from ..planning.polynomials import Filter, Polynomial, filter_degree
 from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
 from ..primitives.scripted import Scripted
 from ..primitives.weighing import typical_t_count
-from .plan import InversionPlan, Inverter, Request, filter_bloq, least_success, make_schedule
+from .inversion import InversionPlan, Inverter, least_success, make_schedule
+from .plan import Request, filter_bloq
 
 # A lower success can be cheaper per success, but a single run then means little.
 LEAST_SUCCESS = 0.5

@@ -1,0 +1,90 @@
+"""One complete circuit, with what it guarantees and what it costs."""
+
+import math
+from typing import NamedTuple
+
+import attrs
+from qualtran.resource_counting import GateCounts
+
+from ..costs.logical import Gates, gate_counts, qubit_count
+from ..errors import InputError, require_number
+from ..oracles.solver import Solver
+from ..planning.budget import ROTATION_SHARE, Target, itemise
+from ..planning.synthesis import SYNTHESIS_MODELS
+from ..problem.sources import Source
+from ..solvers.plan import Oracles, Plan, Request
+from ..solvers.routes import Method, Route
+from .encodings import Choice
+from .options import Options
+
+
+class Candidate(NamedTuple):
+    """One point of the search."""
+
+    scaling: str
+    source: Source  # after scaling
+    choice: Choice
+    method: Method
+    route: Route
+    preconditioned: bool
+
+
+@attrs.frozen(eq=False)
+class Costed:
+    candidate: Candidate
+    options: Options
+    oracles: Oracles
+    target: Target  # before rounding
+    plan: Plan
+    bloq: Solver
+    counts: GateCounts
+    qubits: int
+    rotation_precision: float
+    errors: dict[str, float]
+    success: float
+
+    @classmethod
+    def of(
+        cls, candidate: Candidate, options: Options, target: Target, request: Request
+    ) -> "Costed":
+        plan = candidate.route.plan(request)
+        bloq = plan.bloq(request.oracles)
+        counts, amplitude = gate_counts(bloq), math.sqrt(max(plan.success, 0))
+        if amplitude == 0:
+            raise InputError(
+                "With these parameters amplification overshoots, so success is not assured."
+            )
+        # Errors of single rotations add up in norm, and post-selection magnifies them.
+        rotations = max(counts.rotation, 1)
+        precision = ROTATION_SHARE * request.target.error * amplitude / rotations
+        if "rotation_precision" in options.overrides:
+            given = options.overrides["rotation_precision"]
+            precision = require_number(
+                "rotation_precision", given, 1e-200, amplitude / rotations, strict=True
+            )
+        synthesis = {"rotation synthesis": counts.rotation * precision / amplitude}
+        return cls(
+            candidate, options, request.oracles, target, plan, bloq, counts, qubit_count(bloq),
+            precision, itemise(plan.errors, request.target.data_errors, synthesis),
+            (amplitude - counts.rotation * precision) ** 2,
+        )  # fmt: skip
+
+    @property
+    def source(self) -> Source:
+        return self.candidate.source
+
+    @property
+    def encoding_name(self) -> str:
+        return self.candidate.choice.name
+
+    @property
+    def t_per_rotation(self) -> int:
+        return max(SYNTHESIS_MODELS[self.options.synthesis].t_count(self.rotation_precision), 1)
+
+    @property
+    def t_count(self) -> int:
+        return Gates.of(self.counts).t_count(self.t_per_rotation)
+
+    @property
+    def t_per_success(self) -> float:
+        return self.t_count / self.success

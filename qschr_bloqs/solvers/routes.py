@@ -1,0 +1,57 @@
+"""How a method presents itself to the search and to the formulas."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from ..oracles.solver import Solver
+from .plan import Oracles, Plan, Request
+
+
+class Form(NamedTuple):
+    """Which optional stages a circuit has."""
+
+    preconditioned: bool = False
+    filtered: bool = False
+
+
+class Route(NamedTuple):
+    """One way to build a method's circuit.
+
+    Args:
+        formula: The solver on symbols.
+        forms: Those that `plan` can return.
+    """
+
+    name: str
+    plan: Callable[[Request], Plan]
+    formula: Callable[[Oracles, Form], Solver]
+    forms: tuple[Form, ...] = (Form(),)
+
+    @property
+    def has_preconditioner(self) -> bool:
+        return any(form.preconditioned for form in self.forms)
+
+
+class Method(NamedTuple):
+    """The search costs each of its routes.
+
+    Args:
+        searches: Whether it looks for its cheapest parameters, rather than following a recipe.
+        baseline: Whether it is here for comparison, and is not Schrödingerization.
+        overrides: The parameters that a user may fix.
+    """
+
+    name: str
+    routes: tuple[Route, ...]
+    has_kernel: bool = False
+    searches: bool = True
+    baseline: bool = False
+    overrides: Collection[str] = ()
+
+    @property
+    def has_preconditioner(self) -> bool:
+        return any(route.has_preconditioner for route in self.routes)
+
+
+# For a route that may both precondition and filter. Released formulas list the first two first.
+EVERY_FORM = (Form(False, True), Form(True, True), Form(False, False), Form(True, False))
