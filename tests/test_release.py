@@ -1,13 +1,17 @@
 """A program written against a release keeps working."""
 
+import inspect
 import json
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+import attrs
 import interface
 import pytest
 
 from qschr_bloqs import LinearSystem, compare, estimate, export, simulate
+from qschr_bloqs.selection.options import Options
 
 RELEASES = sorted((Path(__file__).parent / "saved").glob("interface-*.jsonl"))
 # The release took these as **options, so its signatures do not show them.
@@ -90,3 +94,15 @@ def test_a_changed_signature_is_noticed(changed, fault):
 def test_a_changed_key_is_noticed():
     released, now = map(interface.kinds_of, ({"a": [{"b": 1}], "c": 2}, {"a": [{"b": None}]}))
     assert sorted(broken_keys(released, now)) == [".a[].b was a number and is a null", ".c is gone"]
+
+
+@pytest.mark.parametrize("function", [estimate, compare, simulate, export])
+def test_an_editor_sees_every_option_with_its_type_and_default(function):
+    shown = inspect.signature(function).parameters
+    options = (
+        attrs.fields_dict(Options).keys() - {"method"}
+        if function is compare
+        else attrs.fields_dict(Options)
+    )
+    assert set(options) <= shown.keys() and shown["xi_factor"].default == 1
+    assert all(shown[name].annotation not in (Any, inspect.Parameter.empty) for name in options)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Unpack
 
 from ..errors import InputError, require_flag
 from ..problem.system import LinearSystem, source_of
@@ -16,12 +16,18 @@ from ..selection.options import COMMON_OVERRIDES, Options
 from ..selection.search import ranked
 from ..simulation.probing import Refuted, probe
 from ..solvers.methods import METHODS
+from .keywords import Keywords, MethodName, spelled_out
 
 _PROBE_SECONDS = 2
 
 
+@spelled_out
 def estimate(
-    system: LinearSystem, *, error: float = 1e-3, method: str = "paper", **options: Any
+    system: LinearSystem,
+    *,
+    error: float = 1e-3,
+    method: MethodName = "paper",
+    **options: Unpack[Keywords],
 ) -> Estimate:
     """The cost of preparing x / |x| to within `error`.
 
@@ -37,7 +43,10 @@ def estimate(
     return Estimate(full_record(ranking[0], ranking), ranking[0].bloq)
 
 
-def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Comparison:
+@spelled_out
+def compare(
+    system: LinearSystem, *, error: float = 1e-3, **options: Unpack[Keywords]
+) -> Comparison:
     """An estimate for every method. It takes `estimate`'s options, all but `method`.
 
     A kernel or an override goes to those methods that can use it. A method that cannot meet the
@@ -50,7 +59,7 @@ def compare(system: LinearSystem, *, error: float = 1e-3, **options: Any) -> Com
     estimates, refusals = [], {}
     for name, method in METHODS.items():
         known = {*method.overrides, *COMMON_OVERRIDES}
-        own = {
+        own: Any = {
             "kernel": chosen.kernel
             if name == "paper" or method.has_kernel and not one_sided
             else None,

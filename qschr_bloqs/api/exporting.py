@@ -4,7 +4,7 @@ import json
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from ..circuits.cirq_circuits import to_cirq, to_json
 from ..circuits.compact import DISCLAIMER, compact_circuit
@@ -15,18 +15,20 @@ from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
 from ..selection.search import ranked
 from ..simulation import devices
+from .keywords import KeywordsWithMethod, spelled_out
 from .simulating import entries_of, options_for
 
 TARGETS = ("cirq", "qasm", "qref", "willow")
 
 
+@spelled_out
 def export(
     system: LinearSystem,
     *,
     to: str,
     path: str | os.PathLike[str] | None = None,
     error: float | None = None,
-    **options: Any,
+    **options: Unpack[KeywordsWithMethod],
 ) -> str:
     """The solver that `estimate` counts, as the text of a file.
 

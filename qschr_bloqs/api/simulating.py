@@ -1,8 +1,9 @@
 """Running a solver on one of the backends."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, Unpack
 
+import cirq
 import numpy as np
 
 from ..circuits.compact import DISCLAIMER
@@ -18,11 +19,13 @@ from ..simulation import spectral, statevector
 from ..simulation.probing import probe
 from ..simulation.sampling import sample_compact
 from .estimating import full_record
+from .keywords import KeywordsWithMethod, spelled_out
 
 BACKENDS = ("spectral", *statevector.BACKENDS, "willow")
 HARDWARE_ERROR = 0.1
 
 
+@spelled_out
 def simulate(
     system: LinearSystem,
     *,
@@ -30,11 +33,11 @@ def simulate(
     backend: str | None = None,
     shots: int | None = None,
     seed: int | None = None,
-    sampler: Any = None,
-    device: Any = None,
+    sampler: cirq.Sampler | None = None,
+    device: cirq.Device | None = None,
     calibration: Any = None,
     progress: statevector.Progress | None = None,
-    **options: Any,
+    **options: Unpack[KeywordsWithMethod],
 ) -> Simulation:
     """Run the solver, and compare what comes out with the classical solution.
 
@@ -44,7 +47,7 @@ def simulate(
         backend: "spectral" applies the plan's response, "cirq" and "qsim" run its gates, and
             "willow" samples the compact circuit. By default "spectral", or "willow" with a sampler.
         shots, seed: For "willow". By default 10,000 shots.
-        sampler: Any `cirq.Sampler`, in place of the noisy Willow virtual machine.
+        sampler: cirq.Sampler | None `cirq.Sampler`, in place of the noisy Willow virtual machine.
         device: The `cirq.Device` to compile for, in place of Willow.
         calibration: That device's `cirq_google.Calibration`, to choose its best qubits.
         progress: Called with (done, total) during long runs.
@@ -92,10 +95,10 @@ def _cheap_then_narrow(
     yield from ranked(source_of(system), options, narrow=True)
 
 
-def options_for(options: dict[str, Any], error: float | None, *, hardware: bool) -> Options:
+def options_for(options: Mapping[str, Any], error: float | None, *, hardware: bool) -> Options:
     if error is None:
         error = HARDWARE_ERROR if hardware else Options().error
-    chosen = Options.of(options | {"error": error})
+    chosen = Options.of({**options, "error": error})
     if hardware and (
         chosen.method != "paper"
         or chosen.kernel is not None

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -16,6 +16,9 @@ from ..reports.study_report import StudyReport, result_columns
 from ..selection.options import Options
 from ..simulation.statevector import Progress
 from .estimating import estimate
+
+if TYPE_CHECKING:
+    import pandas
 
 _ASSUMPTIONS = [
     "ξ is taken as known, to within xi_factor. A black box with no ξ is costed at its worst one, "
@@ -30,7 +33,7 @@ _ASSUMPTIONS = [
 
 def study(
     file: str | os.PathLike[str] | None = None, /, *, progress: Progress | None = None, **grid: Any
-) -> Any:
+) -> "pandas.DataFrame":
     """Estimate every point of a grid, and return a pandas DataFrame with one row for each.
 
     A point that fails keeps its row, with the reason in the column `failure`.

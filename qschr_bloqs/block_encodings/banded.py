@@ -1,18 +1,18 @@
 """Banded matrices. A row is reached by addition, so there is no table of indices."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
 import scipy.sparse
 
+from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import Add, less_than
-from ..primitives.data import as_data
+from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, looked_up
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size
+from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 from .terms import Terms, arrange
@@ -45,11 +45,11 @@ class BandedEncoding(MatrixOracle):
     entry_bits: Size
     swap_bits: Size = attrs.field(default=0, kw_only=True)
     self_inverse: bool = attrs.field(default=False, kw_only=True)
-    offsets: Any = attrs.field(default=None, converter=as_data, kw_only=True)
-    entries: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    entries: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @classmethod
-    def from_matrix(cls, matrix: Any, *, entry_bits: int = 24) -> "BandedEncoding":
+    def from_matrix(cls, matrix: MatrixLike, *, entry_bits: int = 24) -> "BandedEncoding":
         return attrs.evolve(encode_bands(MatrixSource(matrix, None, "")), entry_bits=entry_bits)
 
     @property
@@ -57,11 +57,11 @@ class BandedEncoding(MatrixOracle):
         return self.terms.bits + self.entry_bits
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.terms.alpha
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return 2 * self.alpha / 2**self.entry_bits
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:

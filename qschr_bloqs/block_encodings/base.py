@@ -1,14 +1,14 @@
 """What the solvers need from an encoding of A and a preparation of b."""
 
 import abc
-from typing import Any
 
 from qualtran.bloqs.block_encoding import BlockEncoding
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 
+from ..planning.quantities import Real, Size
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import index_bits
 
 
 class Encoding(Scripted, BlockEncoding):
@@ -28,11 +28,11 @@ class Encoding(Scripted, BlockEncoding):
     def ancilla_bitsize(self) -> Size: ...
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return 1
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         """Bound on the norm of the matrix less `alpha` times the block."""
         return 0
 
@@ -79,7 +79,7 @@ class Preparation(Scripted):
     def bits(self) -> Size: ...
 
     @property
-    def error(self) -> Any:
+    def error(self) -> Real:
         """Bound on the distance of the state from b / |b|."""
         return 0
 

@@ -1,13 +1,12 @@
 """Oracles of which only the cost is known. They are the only bloqs here with no circuit."""
 
-from typing import Any
-
 import attrs
 from qualtran import DecomposeTypeError
 from qualtran.bloqs.basic_gates import TGate
 
+from ..planning.quantities import Size
 from ..primitives.gates import Script
-from ..primitives.sizes import Size
+from ..primitives.script import Wires
 from .base import MatrixOracle, Preparation
 
 
@@ -35,7 +34,7 @@ class BlackBoxEncoding(MatrixOracle):
     t_count: Size = attrs.field(default=0, kw_only=True)
     self_inverse: bool = attrs.field(default=False, kw_only=True)
 
-    def script(self, s: Script, /, *_: Any) -> None:
+    def script(self, s: Script, /, *_: Wires) -> None:
         _charge(s, self.t_count)
 
 
@@ -48,5 +47,5 @@ class BlackBoxState(Preparation):
     bits: Size
     t_count: Size = attrs.field(default=0, kw_only=True)
 
-    def script(self, s: Script, /, *_: Any) -> None:
+    def script(self, s: Script, /, *_: Wires) -> None:
         _charge(s, self.t_count)

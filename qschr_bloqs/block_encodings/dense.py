@@ -5,12 +5,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..primitives.data import as_data
+from ..planning.quantities import Real, Size
+from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.multiplexers import multiplex
 from ..primitives.script import Wires
-from ..primitives.sizes import Size
 from ..primitives.unitary import SmallUnitary
+from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 
@@ -31,11 +32,11 @@ class DenseEncoding(MatrixOracle):
 
     system_bitsize: Size
     self_inverse: bool = attrs.field(default=False, kw_only=True)
-    matrix: Any = attrs.field(default=None, converter=as_data, kw_only=True)
-    alpha: Any = attrs.field(default=1, kw_only=True)
+    matrix: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    alpha: Real = attrs.field(default=1, kw_only=True)
 
     @classmethod
-    def from_matrix(cls, matrix: Any) -> "DenseEncoding":
+    def from_matrix(cls, matrix: MatrixLike) -> "DenseEncoding":
         source = MatrixSource(matrix, None, "")
         bits = row_bits(source.size)
         padded = np.pad(source.matrix.toarray(), (0, 2**bits - source.size))

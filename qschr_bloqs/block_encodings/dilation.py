@@ -1,12 +1,10 @@
 """The Hermitian dilation."""
 
-from typing import Any
-
 import attrs
 
+from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size
 from .base import Encoding
 
 
@@ -31,11 +29,11 @@ class Dilation(Encoding):
         return self.encoding.ancilla_bitsize
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.encoding.alpha
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return self.encoding.epsilon
 
     @property

@@ -1,15 +1,14 @@
 """Sums of Pauli strings."""
 
-from typing import Any
-
 import attrs
 
-from ..primitives.data import as_data
+from ..planning.quantities import Real, Size
+from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
 from ..primitives.script import Wires
-from ..primitives.sizes import Size
 from ..problem import paulis
+from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
 from .base import MatrixOracle
 from .terms import Terms, arrange
@@ -29,10 +28,10 @@ class PauliEncoding(MatrixOracle):
 
     system_bitsize: Size
     terms: Terms
-    strings: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    strings: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @classmethod
-    def from_matrix(cls, matrix: Any) -> "PauliEncoding":
+    def from_matrix(cls, matrix: MatrixLike) -> "PauliEncoding":
         """From a `cirq.PauliSum` or a small matrix."""
         return encode_paulis(MatrixSource(matrix, None, ""))
 
@@ -41,7 +40,7 @@ class PauliEncoding(MatrixOracle):
         return self.terms.bits
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.terms.alpha
 
     @property

@@ -1,20 +1,21 @@
 """Any sparse matrix, from tables of its entries."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 import scipy.sparse
 
-from ..primitives.data import as_data
+from ..planning.quantities import Real, Size
+from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, xor_entry
 from ..primitives.multiplexers import AngleTable, ExactAngles, angle_source
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import index_bits
 from ..primitives.weighing import typical_t_count
-from ..problem.arrays import norm_bound
+from ..problem.arrays import MatrixLike, norm_bound
 from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
 
@@ -58,11 +59,13 @@ class SparseEncoding(MatrixOracle):
     index_swap_bits: Size = attrs.field(default=0, kw_only=True)
     is_complex: bool = attrs.field(default=False, kw_only=True)
     self_inverse: bool = attrs.field(default=False, kw_only=True)
-    matrix: Any = attrs.field(default=None, converter=as_data, kw_only=True)
-    alpha: Any = attrs.field(default=1, kw_only=True)
+    matrix: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    alpha: Real = attrs.field(default=1, kw_only=True)
 
     @classmethod
-    def from_matrix(cls, matrix: Any, *, angles: AngleTable | None = None) -> "SparseEncoding":
+    def from_matrix(
+        cls, matrix: MatrixLike, *, angles: AngleTable | None = None
+    ) -> "SparseEncoding":
         return attrs.evolve(encode_entries(MatrixSource(matrix, None, "")), angles=angles)
 
     @property
@@ -74,7 +77,7 @@ class SparseEncoding(MatrixOracle):
         return self.rows
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         if self.angles is None:
             return 0
         return self.alpha * (2 * self.slot_bits + 3) * math.pi / 2**self.angles.bits
@@ -116,7 +119,7 @@ class SparseEncoding(MatrixOracle):
                     self._spread(source, tables[1], system, slot, unused_in)
 
     def _spread(
-        self, source: ExactAngles, entries: Any, line: Wires, slot: Wires, unused: Wires
+        self, source: ExactAngles, entries: np.ndarray, line: Wires, slot: Wires, unused: Wires
     ) -> None:
         weights = source.s.data(lambda: np.abs(entries).reshape(self.rows, -1))
         used = source.s.data(lambda: weights.sum(axis=1) / weights.sum(axis=1).max())

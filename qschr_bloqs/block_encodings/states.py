@@ -1,20 +1,21 @@
 """Preparations of b, from free to general."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import constant, less_than
-from ..primitives.data import as_data, as_tuple
+from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.lookup import best_swap_bits
 from ..primitives.multiplexers import AngleTable, LoadState
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size, index_bits, is_number
+from ..primitives.sizes import index_bits, is_number
 from ..primitives.weighing import typical_t_count
 from ..problem.arrays import as_vector, unit
 from .base import Preparation, row_bits
@@ -94,19 +95,19 @@ class VectorState(Preparation):
     label = "b (vector)"
 
     bits: Size
-    amplitudes: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    amplitudes: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     is_complex: bool = attrs.field(default=False, kw_only=True)
     angles: AngleTable | None = attrs.field(default=None, kw_only=True)
 
     @classmethod
-    def from_vector(cls, vector: Any, *, angles: AngleTable | None = None) -> "VectorState":
+    def from_vector(cls, vector: ArrayLike, *, angles: AngleTable | None = None) -> "VectorState":
         values = unit(as_vector(vector, np.size(vector)))
         bits = row_bits(len(values))
         padded = np.pad(values, (0, 2**bits - len(values)))
         return cls(bits, amplitudes=padded, is_complex=np.iscomplexobj(values), angles=angles)
 
     @property
-    def error(self) -> Any:
+    def error(self) -> Real:
         if self.angles is None:
             return 0
         return (self.bits + int(self.is_complex)) * math.pi / 2**self.angles.bits
@@ -132,10 +133,10 @@ class SparseState(Preparation):
     bits: Size
     packed: VectorState
     moves: Size
-    pairs: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    pairs: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @property
-    def error(self) -> Any:
+    def error(self) -> Real:
         return self.packed.error
 
     def script(self, s: Script, target: Wires, /) -> None:
@@ -143,7 +144,7 @@ class SparseState(Preparation):
         for move in s.loop(self.moves):
             self._transpose(s, target, s.data(lambda k=move: self.pairs.array[k].tolist()))  # type: ignore[misc]
 
-    def _transpose(self, s: Script, target: Wires, pair: Any) -> None:
+    def _transpose(self, s: Script, target: Wires, pair: list[int]) -> None:
         """Swap two basis states: make them differ in their top differing bit only, and flip it."""
         shift = s.data(lambda: pair[1].bit_length() - 1)
         pivot, others = (

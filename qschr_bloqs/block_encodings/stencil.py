@@ -1,19 +1,19 @@
 """Matrices with constant diagonals, as sums of shifts."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import Add, constant, less_than
-from ..primitives.data import as_data, as_tuple
+from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
 from ..primitives.lookup import Lookup
 from ..primitives.script import Wire, Wires, split
-from ..primitives.sizes import Size
+from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
 from ..problem.stencil import Stencil, find_stencil
 from .base import MatrixOracle, row_bits
@@ -59,10 +59,10 @@ class StencilEncoding(MatrixOracle):
     axes: tuple[Axis, ...] = attrs.field(converter=as_tuple)
     terms: Terms
     self_inverse: bool = attrs.field(default=False, kw_only=True)
-    offsets: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @classmethod
-    def from_matrix(cls, matrix: Any) -> "StencilEncoding":
+    def from_matrix(cls, matrix: MatrixLike) -> "StencilEncoding":
         source = MatrixSource(matrix, None, "")
         if (stencil := find_stencil(source.matrix)) is None:
             raise InputError("The matrix is not a stencil: its diagonals are not constant.")
@@ -82,7 +82,7 @@ class StencilEncoding(MatrixOracle):
         return math.prod(axis.points or 2**axis.bits for axis in self.axes)
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.terms.alpha
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
@@ -122,7 +122,7 @@ class StencilEncoding(MatrixOracle):
 
 
 def _shift(
-    s: Script, axis: Axis, fields: Wires, position: Wires, edge: Wires, control: Wire
+    s: Script, axis: Axis, fields: Wires, position: Wires, edge: Wires, control: Wire | None
 ) -> None:
     """Add modulo the axis's points, and flip `edge` if that wrapped round."""
     addend, step = split(fields, axis.bits)

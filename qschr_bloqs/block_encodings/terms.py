@@ -7,11 +7,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..primitives.data import UNKNOWN, as_data
+from ..planning.quantities import Real, Size
+from ..primitives.data import UNKNOWN, Data, as_data
 from ..primitives.gates import Script
 from ..primitives.multiplexers import ExactAngles, LoadState
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import index_bits
 
 
 @attrs.frozen(cache_hash=True)
@@ -30,10 +31,10 @@ class Terms:
     bits: Size
     even_bits: Size = attrs.field(default=0, kw_only=True)
     is_complex: bool = attrs.field(default=False, kw_only=True)
-    coefficients: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    coefficients: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         if self.coefficients is UNKNOWN:
             return 1
         return float(np.abs(self.coefficients.array).sum())

@@ -1,7 +1,5 @@
 """A user's own Qualtran bloqs for A and b."""
 
-from typing import Any
-
 import attrs
 from qualtran import Bloq
 from qualtran.bloqs.block_encoding import BlockEncoding
@@ -9,10 +7,10 @@ from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.resource_counting import get_bloq_callee_counts
 
 from ..errors import InputError, require_number
+from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.imported import Imported
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size
 from .base import MatrixOracle, Preparation
 from .stencil import StencilEncoding
 
@@ -60,11 +58,11 @@ class UserEncoding(MatrixOracle):
         return self.encoding.ancilla_bitsize + self.encoding.resource_bitsize
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.encoding.alpha
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return self.encoding.epsilon
 
     @property

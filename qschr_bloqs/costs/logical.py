@@ -16,8 +16,8 @@ from qualtran.resource_counting import (
 )
 
 from ..errors import require_choice
+from ..planning.quantities import Size
 from ..primitives.scripted import Inverse, Scripted
-from ..primitives.sizes import Size
 
 T_PER_TOFFOLI = 4
 

@@ -1,7 +1,5 @@
 """Cost formulas: the bloqs, built on symbols and counted."""
 
-from typing import Any
-
 import attrs
 import sympy
 
@@ -20,7 +18,7 @@ from ..solvers import paper_recipe
 from ..solvers.plan import Oracles
 from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
 
-Formulae = dict[str, Any]
+Formulae = dict[str, sympy.Expr]
 
 # SymPy cannot be told that a symbol is at least 2, so these bloqs are built on one more than a
 # positive symbol. That spares the formulas their cases for a single row or term.
@@ -80,12 +78,12 @@ def costs_of(bloq: Scripted) -> Formulae:
     }
 
 
-def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any]]:
+def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, sympy.Expr]]:
     """The costs in the circuit's parameters, and the sub-expressions that they name."""
     whole, once = costs_of(solver), costs_of(solver.amplified.attempt)
     applications = 2 * y.rounds + 1
 
-    def by_application(key: str, one: Any) -> Any:
+    def by_application(key: str, one: sympy.Expr) -> sympy.Expr:
         return applications * one + _tidy(whole[key] - applications * once[key])
 
     costs = {key: by_application(key, once[key]) for key in ("queries_a", "queries_b")}
@@ -112,7 +110,7 @@ def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, Any
     return costs, definitions | {symbol: costs[key] for symbol, key in totals.items()}
 
 
-def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
+def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, sympy.Expr]:
     """The paper method's parameters from kappa, xi and delta, in the order they are needed."""
     calc = Symbols(y.RECIPE)
     shape = paper_recipe.gaussian_shape(calc, y.kappa, y.delta)
@@ -126,13 +124,13 @@ def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, Any]:
     }
 
 
-def rotation_price(synthesis: str) -> Any:
+def rotation_price(synthesis: str) -> sympy.Expr:
     """An upper bound, since the paper's method succeeds with an amplitude above 4/5."""
     precision = sympy.Rational(str(ROTATION_SHARE)) * sympy.Rational(4, 5) * y.delta / y.rotations
     return SYNTHESIS_MODELS[synthesis].t_count(precision, Symbols({}))
 
 
-def _tidy(expression: Any) -> sympy.Expr:
+def _tidy(expression: sympy.Expr) -> sympy.Expr:
     """Multiplied out, then grouped by the sizes that dominate."""
     expanded = sympy.expand(
         (sympy.Integer(0) + expression).xreplace(_NAMES), power_exp=False, log=False

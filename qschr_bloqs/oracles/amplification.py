@@ -6,11 +6,11 @@ import attrs
 
 from ..block_encodings.base import Encoding
 from ..planning.amplification import Schedule
+from ..planning.quantities import Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)

@@ -1,15 +1,14 @@
 """The enlarged system of kernel reflection. A leading qubit marks the new direction e = |1>|b>."""
 
 import math
-from typing import Any
 
 import attrs
 
 from ..block_encodings.base import Encoding
+from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)
@@ -20,7 +19,7 @@ class Augmented(Encoding):
     oracle = "augmentation"
 
     encoding: Encoding
-    xi: Any
+    xi: Real
 
     @property
     def system_bitsize(self) -> Size:
@@ -31,7 +30,7 @@ class Augmented(Encoding):
         return self.encoding.ancilla_bitsize + 1
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return self.encoding.epsilon / self.encoding.alpha
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:

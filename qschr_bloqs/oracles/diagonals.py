@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import attrs
 
 from ..block_encodings.base import Encoding
+from ..planning.quantities import Size
 from ..primitives.gates import Script
 from ..primitives.script import Wire, Wires, split
-from ..primitives.sizes import Size
 
 
 @contextmanager

@@ -3,19 +3,18 @@
 Qualtran's own walk and simulation give the wrong unitary over its LCU encodings.
 """
 
-from typing import Any
-
 import attrs
+import numpy as np
 
 from ..block_encodings.base import Encoding
 from ..errors import InputError, require_number
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.polynomials import evolution_angles
+from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)
@@ -75,7 +74,7 @@ class Evolution(Scripted):
     oracle = "signal processing"
 
     encoding: Encoding
-    time: Any
+    time: Real
     degree: Size
     switched: bool = attrs.field(default=False, kw_only=True)
 
@@ -106,6 +105,6 @@ class Evolution(Scripted):
             s.ry(2 * angles[2 * pair + 2], signal[0])
         s.x(signal[0])
 
-    def _angles(self) -> Any:
+    def _angles(self) -> np.ndarray:
         time = float(self.time)
         return evolution_angles(time, self.degree, series_tails([time], [self.degree])[0])

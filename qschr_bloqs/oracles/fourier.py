@@ -4,10 +4,10 @@ import math
 
 import attrs
 
+from ..planning.quantities import Size
 from ..primitives.gates import Script
 from ..primitives.script import Wires
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)

@@ -1,7 +1,6 @@
 """The integral over time: the paper's select and LCU, and the tuned method's single sequence."""
 
 import itertools
-from typing import Any
 
 import attrs
 import numpy as np
@@ -11,13 +10,14 @@ from ..block_encodings.base import Encoding
 from ..errors import InputError
 from ..planning.grid import gauss_rule, select_times
 from ..planning.polynomials import Polynomial
+from ..planning.quantities import Real, Size
 from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.multiplexers import LoadState
 from ..primitives.script import Step, Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import index_bits
 from .diagonals import TimeRamp
 from .evolution import Evolution
 from .qsvt import SingularValueTransform
@@ -76,10 +76,10 @@ class Select(Scripted):
     oracle = "signal processing"
 
     encoding: Encoding
-    step: Any
+    step: Real
     step_bits: Size
     nodes: Size
-    degrees: Any = attrs.field(converter=as_tuple)
+    degrees: tuple[int, ...] | Size = attrs.field(converter=as_tuple)
 
     def __attrs_post_init__(self) -> None:
         if self.nodes == 1 and not isinstance(self.degrees, tuple):

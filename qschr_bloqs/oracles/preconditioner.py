@@ -8,21 +8,20 @@ References:
 """
 
 import math
-from typing import Any
 
 import attrs
 
 from ..block_encodings.base import Encoding
 from ..block_encodings.dilation import Dilation
 from ..errors import require_number
+from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size
 
 
-def _tilt(s: Script, factor: Any, ancilla: Wires) -> None:
+def _tilt(s: Script, factor: Real, ancilla: Wires) -> None:
     """A flip between this and its adjoint leaves |0> with the amplitude `factor`."""
     if factor != 0:
         s.ry(s.data(lambda: math.asin(factor)), ancilla[0])
@@ -41,7 +40,7 @@ class Damping(Encoding):
     oracle = "preconditioner"
 
     system_bitsize: Size
-    s: Any
+    s: Real
 
     @property
     def ancilla_bitsize(self) -> int:
@@ -70,7 +69,7 @@ class Preconditioner(Encoding):
     label = "S"
 
     prepare: Scripted
-    s: Any
+    s: Real
 
     def __attrs_post_init__(self) -> None:
         if not getattr(self.s, "free_symbols", None):
@@ -118,11 +117,11 @@ class Preconditioned(Encoding):
         return self.encoding.ancilla_bitsize + 1
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return self.encoding.alpha
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return self.encoding.epsilon
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:

@@ -1,15 +1,13 @@
 """Quantum singular value transformation. The paper does not use it."""
 
-from typing import Any
-
 import attrs
 
 from ..block_encodings.base import Encoding
 from ..planning.polynomials import Polynomial
+from ..planning.quantities import Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)
@@ -60,7 +58,7 @@ class SingularValueTransform(Encoding):
             self._turn(s, phases[-1], signal, inner)
         undo()
 
-    def _turn(self, s: Script, phase: Any, signal: Wires, ancilla: Wires) -> None:
+    def _turn(self, s: Script, phase: float, signal: Wires, ancilla: Wires) -> None:
         """exp(i phase) in the block and exp(-i phase) outside. `signal` flips the sign."""
         control = s.take_control()
         with when_equal(s, ancilla, self.encoding.ancilla_bitsize) as inside:

@@ -1,18 +1,17 @@
 """The extra dimension p: its initial state, and the projection on p = 0."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 
 from ..block_encodings.base import Encoding
 from ..planning import gaussian
-from ..primitives.data import as_data
+from ..planning.quantities import Size
+from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.multiplexers import LoadState
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size, index_bits
+from ..primitives.sizes import index_bits
 from .fourier import Fourier
 
 
@@ -36,7 +35,7 @@ class KernelState(Scripted):
 
     bits: Size
     sample_bits: Size
-    samples: Any = attrs.field(default=None, converter=as_data, kw_only=True)
+    samples: Data = attrs.field(default=None, converter=as_data, kw_only=True)
 
     @classmethod
     def gaussian(cls, bits: int, spacing: float, cutoff: float) -> "KernelState":

@@ -1,19 +1,19 @@
 """A whole solver, with its success flag."""
 
 import math
-from typing import Any
 
 import attrs
 
 from ..block_encodings.base import Encoding
 from ..block_encodings.stencil import Axis
+from ..planning.quantities import Size
 from ..primitives.arithmetic import Add, constant, less_than
 from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
-from ..primitives.sizes import Size, largest
+from ..primitives.sizes import largest
 
 
 @attrs.frozen(cache_hash=True)
@@ -94,6 +94,6 @@ class Solver(Scripted):
         for outer in reversed(range(len(self.axes) - 1)):
             inner = self.axes[outer + 1 :]
             if any(axis.points is not None for axis in inner):
-                points: Any = math.prod(axis.points or 2**axis.bits for axis in inner)
+                points: Size = math.prod(axis.points or 2**axis.bits for axis in inner)
                 pack = PackIndex(self.axes[outer].bits, sum(axis.bits for axis in inner), points)
                 s.add(pack, solution[-pack.register_bits :])

@@ -1,15 +1,14 @@
 """Tensor products of encodings."""
 
 import math
-from typing import Any
 
 import attrs
 
 from ..block_encodings.base import Encoding
+from ..planning.quantities import Real, Size
 from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
-from ..primitives.sizes import Size
 
 
 @attrs.frozen(cache_hash=True)
@@ -29,11 +28,11 @@ class Tensor(Encoding):
         return sum(factor.ancilla_bitsize for factor in self.factors)
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Real:
         return math.prod(factor.alpha for factor in self.factors)
 
     @property
-    def epsilon(self) -> Any:
+    def epsilon(self) -> Real:
         return self.alpha * sum(factor.epsilon / factor.alpha for factor in self.factors)
 
     @property

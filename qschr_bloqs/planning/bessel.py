@@ -6,11 +6,11 @@ Kapteyn's inequality, |J_n(t)| <= exp(-t (u cosh u - sinh u)) for n = t cosh u.
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .calculator import Numbers
+from .quantities import Real, Size
 
 
 def _lengths(times: Sequence[float]) -> list[float]:
@@ -53,7 +53,7 @@ def series_degrees(times: Sequence[float], tail: float) -> list[int]:
     return [math.ceil(time) + int(extra) - 1 for time, extra in zip(times, high, strict=True)]
 
 
-def degree_sum_bound(calc: Numbers, longest: Any, halvings: Any, short: Any, tail: Any) -> Any:
+def degree_sum_bound(calc: Numbers, longest: Real, halvings: Size, short: Size, tail: Real) -> Size:
     """Closed form above the sum of `series_degrees`, with `short` further times of at most 3.
 
     The times are longest / 2, longest / 4, ..., `halvings` in all. Each degree is at most

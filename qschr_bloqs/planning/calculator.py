@@ -1,8 +1,10 @@
 """The arithmetic that planning recipes are written in, for numbers and for symbols."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
+
+from .quantities import Real, Size
 
 
 class Numbers:
@@ -11,21 +13,21 @@ class Numbers:
     def __init__(self, overrides: Mapping[str, Any] | None = None) -> None:
         self.overrides = overrides or {}
 
-    pi: Any = math.pi
-    sqrt: Any = staticmethod(math.sqrt)
-    log: Any = staticmethod(math.log)
-    sin: Any = staticmethod(math.sin)
-    asin: Any = staticmethod(lambda x: math.asin(min(x, 1)))
-    ceil: Any = staticmethod(math.ceil)
-    floor: Any = staticmethod(math.floor)
-    max: Any = staticmethod(max)
-    min: Any = staticmethod(min)
-    factorial: Any = staticmethod(math.factorial)
+    pi: Real = math.pi
+    sqrt: Callable[[Real], Real] = staticmethod(math.sqrt)
+    log: Callable[[Real], Real] = staticmethod(math.log)
+    sin: Callable[[Real], Real] = staticmethod(math.sin)
+    asin: Callable[[Real], Real] = staticmethod(lambda x: math.asin(min(x, 1)))
+    ceil: Callable[[Real], Size] = staticmethod(math.ceil)
+    floor: Callable[[Real], Size] = staticmethod(math.floor)
+    max: Callable[..., Real] = staticmethod(max)
+    min: Callable[..., Real] = staticmethod(min)
+    factorial: Callable[[Size], Size] = staticmethod(math.factorial)
 
-    def log2(self, value: Any) -> Any:
+    def log2(self, value: Real) -> Real:
         return math.log2(value)
 
-    def fraction(self, numerator: int, denominator: int) -> Any:
+    def fraction(self, numerator: int, denominator: int) -> Real:
         return numerator / denominator
 
     def define(self, name: str, value: Any) -> Any:
@@ -47,10 +49,10 @@ class Symbols(Numbers):
         self.max = lambda *values: sympy.Max(*values, evaluate=False)
         self.min = lambda *values: sympy.Min(*values, evaluate=False)
 
-    def log2(self, value: Any) -> Any:
+    def log2(self, value: Real) -> Real:
         return self._sympy.log(value, 2)
 
-    def fraction(self, numerator: int, denominator: int) -> Any:
+    def fraction(self, numerator: int, denominator: int) -> Real:
         return self._sympy.Rational(numerator, denominator)
 
     def define(self, name: str, value: Any) -> Any:

@@ -10,6 +10,7 @@ import scipy.fft
 import scipy.special
 
 from .calculator import Numbers
+from .quantities import Real, Size
 
 
 @cache
@@ -25,7 +26,7 @@ def select_times(step: float, step_bits: int, nodes: int) -> list[float]:
     return whole + (step * gauss_rule(nodes)[0]).tolist()
 
 
-def gauss_constant(calc: Numbers, nodes: Any) -> Any:
+def gauss_constant(calc: Numbers, nodes: Size) -> Real:
     """The factor in Gauss's remainder, as in the paper's quadrature lemma."""
     return calc.factorial(nodes) ** 4 / ((2 * nodes + 1) * calc.factorial(2 * nodes) ** 3)
 
@@ -130,7 +131,7 @@ class Grid:
         return 2 * remainder * self.norm * spread / self.mu_max / float(np.sinc(turn / 2 / np.pi))
 
 
-def longest_turn(calc: Numbers, nodes: Any, norm: Any, mu_max: Any, error: Any) -> Any:
+def longest_turn(calc: Numbers, nodes: Size, norm: Real, mu_max: Real, error: Real) -> Real:
     """A value of mu_max tau at which `Grid.quadrature_error` is within `error`, for N_p >= 4."""
     # Up to a turn of 3, the sinc is at least 0.66 and the spread at most 0.77.
     allowed = 3 * error * mu_max / (7 * norm * gauss_constant(calc, nodes))

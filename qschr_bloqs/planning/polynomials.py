@@ -10,6 +10,7 @@ import scipy.special
 
 from ..errors import InputError
 from .phase_factors import rotation_angles, singular_value_phases
+from .quantities import Size
 
 # Phase factors are ill-conditioned where the modulus reaches 1. Scaling a whole polynomial down
 # leaves the state as it is, and costs twice this much success probability.
@@ -31,7 +32,7 @@ def evolution_angles(time: float, degree: int, tail: float) -> np.ndarray:
 class Polynomial:
     """A real polynomial of one parity, bounded by 1 on [-1, 1]. Alone, it gives only a degree."""
 
-    degree: Any
+    degree: Size
     odd: bool
 
     def __attrs_post_init__(self) -> None:

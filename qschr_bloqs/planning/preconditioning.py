@@ -4,19 +4,18 @@ S^-2 = I + (1/s^2 - 1)|b><b|, so SA has kappa'^2 <= kappa^2 + (1/s^2 - 1) xi^2 a
 The paper's lemma in section 4 drops the -1. Where xi is a range, these take its top.
 """
 
-from typing import Any
-
 from .calculator import Numbers
+from .quantities import Real
 
 
 def kappa_for_s(kappa: float, xi: float, s: float) -> float:
     return (kappa**2 + (1 / s**2 - 1) * xi**2) ** 0.5
 
 
-def kappa_for_ratio(calc: Numbers, kappa: Any, xi: Any, ratio: Any) -> Any:
+def kappa_for_ratio(calc: Numbers, kappa: Real, xi: Real, ratio: Real) -> Real:
     """kappa' once xi' / kappa' has been raised to `ratio`, unless it is there already."""
     return calc.max(kappa, calc.sqrt((kappa**2 - xi**2) / (1 - ratio**2)))
 
 
-def s_for_kappa(calc: Numbers, kappa: Any, xi: Any, inverted_kappa: Any) -> Any:
+def s_for_kappa(calc: Numbers, kappa: Real, xi: Real, inverted_kappa: Real) -> Real:
     return xi / calc.sqrt(inverted_kappa**2 - kappa**2 + xi**2)

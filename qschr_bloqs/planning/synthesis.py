@@ -1,10 +1,9 @@
 """T gates for one rotation, by published fits to synthesis algorithms."""
 
-from typing import Any
-
 import attrs
 
 from .calculator import Numbers
+from .quantities import Real, Size
 
 
 @attrs.frozen
@@ -13,7 +12,7 @@ class SynthesisModel:
     offset: float
     source: str
 
-    def t_count(self, precision: Any, calc: Numbers | None = None) -> Any:
+    def t_count(self, precision: Real, calc: Numbers | None = None) -> Size:
         calc = calc or Numbers()
         return calc.ceil(self.slope * calc.log2(1 / precision) + self.offset)
 

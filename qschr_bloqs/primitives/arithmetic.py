@@ -6,14 +6,13 @@ a control. References: Gidney, arXiv:1709.06648.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import attrs
 
+from ..planning.quantities import Size
 from .gates import Script
 from .script import Wire, Wires
 from .scripted import Scripted
-from .sizes import Size
 
 
 def _ripple(s: Script, first: Wires, second: Wires, size: Size) -> list[Wire]:
@@ -38,7 +37,7 @@ def less_than(s: Script, first: Wires, second: Wires, size: Size) -> Iterator[Wi
 
 
 @contextmanager
-def constant(s: Script, value: Any, size: Size, *, when: Wire = None) -> Iterator[Wires]:
+def constant(s: Script, value: Size, size: Size, *, when: Wire | None = None) -> Iterator[Wires]:
     """A scratch register that holds `value`, or zero if the wire `when` is 0."""
     with s.frame() as undo:
         wires = s.allocate(size)

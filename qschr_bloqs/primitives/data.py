@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 
 class Data:
@@ -57,7 +58,7 @@ class _Unknown:
 UNKNOWN: Any = _Unknown()
 
 
-def as_data(array: Any) -> Any:
+def as_data(array: "Data | ArrayLike | scipy.sparse.sparray | None") -> Data:
     """Converter for attrs fields. None, like UNKNOWN, means that only the shape is known."""
     if array is None or array is UNKNOWN:
         return UNKNOWN

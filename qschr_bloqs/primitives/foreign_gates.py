@@ -11,6 +11,7 @@ from qualtran.cirq_interop import CirqGateAsBloqBase
 
 from .gates import Script
 from .logic import when_equal
+from .script import Wire, Wires
 from .unitary import SmallUnitary
 
 _LARGEST_MATRIX_BITS = 3
@@ -24,7 +25,7 @@ _BY_CIRQ_GATE = {
 }  # fmt: skip
 
 
-def apply_known_gate(s: Script, bloq: Bloq, wires: list[Any]) -> bool:
+def apply_known_gate(s: Script, bloq: Bloq, wires: Wires) -> bool:
     """Apply `bloq` if it is an elementary gate, and say whether it was."""
     if type(bloq) in _BY_CLASS:
         _BY_CLASS[type(bloq)](s, *wires)  # type: ignore[operator]
@@ -40,7 +41,7 @@ def apply_known_gate(s: Script, bloq: Bloq, wires: list[Any]) -> bool:
     return True
 
 
-def apply_small_matrix(s: Script, bloq: Bloq, wires: list[Any]) -> bool:
+def apply_small_matrix(s: Script, bloq: Bloq, wires: Wires) -> bool:
     """Apply a bloq that has a matrix but no decomposition, and say whether it has one."""
     if len(wires) > _LARGEST_MATRIX_BITS or not bloq.signature.thru_registers_only:
         return False
@@ -55,7 +56,7 @@ def apply_small_matrix(s: Script, bloq: Bloq, wires: list[Any]) -> bool:
     return True
 
 
-def _apply_cirq_gate(s: Script, gate: cirq.Gate, wires: list[Any]) -> bool:
+def _apply_cirq_gate(s: Script, gate: cirq.Gate, wires: Wires) -> bool:
     if cirq.is_parameterized(gate):
         return False
     if not wires:
@@ -77,7 +78,7 @@ def _apply_cirq_gate(s: Script, gate: cirq.Gate, wires: list[Any]) -> bool:
     return True
 
 
-def _apply_one_qubit(s: Script, matrix: np.ndarray, wire: Any) -> None:
+def _apply_one_qubit(s: Script, matrix: np.ndarray, wire: Wire) -> None:
     for word, product in _short_words().items():
         overlap = np.vdot(product, matrix) / 2
         if np.abs(matrix - overlap * product).max() < 1e-15:

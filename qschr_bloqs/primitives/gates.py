@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy
 from qualtran import Bloq
 from qualtran.bloqs import basic_gates as basic
 
-from .script import Recorder, Wire, Wires
-from .sizes import Size
+from ..planning.quantities import Size
+from .script import Recorder, Wire, Wires, Wiring
+
+if TYPE_CHECKING:
+    from .scripted import Scripted
 
 # Counts use one rotation of no particular angle. Qualtran would take a tiny angle for a Clifford,
 # and is slow on many distinct callees.
@@ -24,7 +27,7 @@ _MINUS_ONE = basic.GlobalPhase(exponent=1)
 class Script(Recorder):
     """Every method applies its gate under the control in force, if there is one."""
 
-    def add(self, bloq: Any, *wires: Wires) -> None:
+    def add(self, bloq: "Scripted", *wires: Wiring) -> None:
         """Call another scripted bloq, on its registers' wires in order."""
         if self.control is None:
             self.record(bloq, *wires)
@@ -74,24 +77,24 @@ class Script(Recorder):
     def t(self, wire: Wire, *, adjoint: bool = False) -> None:
         self._diagonal(_T.adjoint() if adjoint else _T, wire)
 
-    def phase(self, angle: Any, wire: Wire) -> None:
+    def phase(self, angle: float, wire: Wire) -> None:
         """diag(1, exp(i angle))."""
         self._diagonal(basic.ZPowGate(_ANY_ANGLE if self.counting else angle / math.pi), wire)
 
-    def global_phase(self, angle: Any) -> None:
+    def global_phase(self, angle: float) -> None:
         if self.control is None:
             self.record(
                 basic.GlobalPhase(exponent=_ANY_ANGLE if self.counting else angle / math.pi)
             )
             return
-        control = self.take_control()
+        control, self.control = self.control, None
         self.phase(angle, control)
         self.control = control
 
-    def ry(self, angle: Any, wire: Wire) -> None:
+    def ry(self, angle: float, wire: Wire) -> None:
         self._rotate(basic.Ry, angle, wire)
 
-    def rz(self, angle: Any, wire: Wire) -> None:
+    def rz(self, angle: float, wire: Wire) -> None:
         self._rotate(basic.Rz, angle, wire)
 
     def hadamards(self, wires: Wires, size: Size) -> None:
@@ -102,7 +105,7 @@ class Script(Recorder):
         for bit in self.loop(size):
             self.cx(source[bit], target[bit])
 
-    def xor_constant(self, value: Any, wires: Wires, size: Size) -> None:
+    def xor_constant(self, value: Size, wires: Wires, size: Size) -> None:
         """Counted as if every bit of `value` were set."""
         for bit in self.loop(size):
             if self.counting or int(value) >> (size - 1 - bit) & 1:
@@ -124,9 +127,9 @@ class Script(Recorder):
 
     def _diagonal(self, gate: Bloq, wire: Wire) -> None:
         with self.under(wire):
-            self.record(gate, self.control)
+            self.record(gate, wire if self.control is None else self.control)
 
-    def _rotate(self, gate: Any, angle: Any, wire: Wire) -> None:
+    def _rotate(self, gate: type[basic.Ry | basic.Rz], angle: float, wire: Wire) -> None:
         if self.control is None:
             self.record(gate(_ANY_ANGLE if self.counting else float(angle)), wire)
             return

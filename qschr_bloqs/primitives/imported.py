@@ -1,5 +1,6 @@
 """Bloqs from elsewhere, rewritten in this package's gates so that counts match their circuits."""
 
+import itertools
 from functools import lru_cache
 from typing import Any
 
@@ -27,17 +28,20 @@ from qualtran.resource_counting import (
 )
 
 from ..errors import InputError
+from ..planning.quantities import Size
 from .data import UNKNOWN
 from .foreign_gates import apply_known_gate, apply_small_matrix
 from .gates import Script
 from .logic import when_equal
 from .script import Wires, split
 from .scripted import Scripted
-from .sizes import Size, is_number, positive_part
+from .sizes import is_number, positive_part
 
 _REWIRING = (
     bookkeeping.Split, bookkeeping.Join, bookkeeping.Partition, bookkeeping.Cast, basic.Identity,
 )  # fmt: skip
+
+_STAND_INS = itertools.count()
 
 
 @attrs.frozen(cache_hash=True)
@@ -74,12 +78,12 @@ class Imported(Scripted):
         return str(self.bloq)
 
 
-def _distinct(s: Script, wires: Wires, size: int) -> list[Any]:
+def _distinct(s: Script, wires: Wires, size: int) -> Wires:
     """Counting, too, has to tell wires apart here, to see which are permuted."""
-    return [object() for _ in range(size)] if s.counting else list(wires)
+    return [next(_STAND_INS) for _ in range(size)] if s.counting else list(wires)
 
 
-def _call(s: Script, bloq: Bloq, wires: list[Any]) -> list[Any]:
+def _call(s: Script, bloq: Bloq, wires: Wires) -> Wires:
     """Apply a callee to the wires of its left registers, and return those of its right ones."""
     if isinstance(bloq, _REWIRING) or apply_known_gate(s, bloq, wires):
         return wires
@@ -97,7 +101,7 @@ def _call(s: Script, bloq: Bloq, wires: list[Any]) -> list[Any]:
     return wires
 
 
-def _expand(s: Script, bloq: Bloq, wires: list[Any]) -> list[Any]:
+def _expand(s: Script, bloq: Bloq, wires: Wires) -> Wires:
     if apply_known_gate(s, bloq, wires):
         return wires
     if isinstance(bloq, Adjoint) and bloq.signature.thru_registers_only:
@@ -125,17 +129,17 @@ def _decomposition(bloq: Bloq) -> CompositeBloq | None:
         return None
 
 
-def _follow(s: Script, composite: CompositeBloq, wires: list[Any]) -> list[Any]:
+def _follow(s: Script, composite: CompositeBloq, wires: Wires) -> Wires:
     source = {connection.right: connection.left for connection in composite.connections}
-    carried: dict[Soquet, list[Any]] = {}
+    carried: dict[Soquet, Wires] = {}
 
     def soquets(instance: Any, registers: list[Register]) -> list[Soquet]:
         return [Soquet(instance, r, index) for r in registers for index in r.all_idxs()]
 
-    def gather(instance: Any, registers: Any) -> list[Any]:
+    def gather(instance: Any, registers: Any) -> Wires:
         return [w for soquet in soquets(instance, registers) for w in carried.pop(source[soquet])]
 
-    def scatter(instance: Any, registers: Any, outputs: list[Any]) -> None:
+    def scatter(instance: Any, registers: Any, outputs: Wires) -> None:
         for soquet in soquets(instance, registers):
             carried[soquet], outputs = split(outputs, soquet.reg.bitsize)
 
@@ -147,7 +151,7 @@ def _follow(s: Script, composite: CompositeBloq, wires: list[Any]) -> list[Any]:
     return gather(RightDangle, composite.signature.rights())
 
 
-def _and(s: Script, gate: And, wires: list[Any]) -> list[Any]:
+def _and(s: Script, gate: And, wires: Wires) -> Wires:
     values, controls = (int(gate.cv1), int(gate.cv2)), wires[:2]
     if s.control is None and gate.uncompute:
         s.release(wires[0], wires[1], wires[2], values)

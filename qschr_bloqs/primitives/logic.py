@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from qualtran.bloqs.basic_gates import CNOT, XGate
 from qualtran.bloqs.mcmt import And
 
+from ..planning.quantities import Size
 from .gates import Script
-from .script import Wire, Wires, flatten
-from .sizes import Size, positive_part
+from .script import Wire, Wires, Wiring, flatten
+from .sizes import positive_part
 
 
 @contextmanager
-def when_equal(s: Script, wires: Wires, size: Size, value: Any = 0) -> Iterator[Wire]:
+def when_equal(s: Script, wires: Wiring, size: Size, value: Size = 0) -> Iterator[Wire | None]:
     """Control the body on `wires` holding `value`, at one Toffoli for each wire after the first.
 
     Yields the wire that holds the condition. With no wires the condition is true.
@@ -21,7 +21,7 @@ def when_equal(s: Script, wires: Wires, size: Size, value: Any = 0) -> Iterator[
     if size == 0:
         yield s.control
         return
-    bits = s.data(lambda: flatten(wires))
+    bits = s.data(lambda: list(flatten(wires)))
     wanted = s.data(lambda: [int(value) >> shift & 1 for shift in reversed(range(size))])
     outer = s.take_control()
     with s.frame() as undo:
@@ -38,7 +38,7 @@ def when_equal(s: Script, wires: Wires, size: Size, value: Any = 0) -> Iterator[
     s.control = outer
 
 
-def each_address(s: Script, address: Wires, bits: Size, entries: Size) -> Iterator[Any]:
+def each_address(s: Script, address: Wires, bits: Size, entries: Size) -> Iterator[int]:
     """Unary iteration: run the body for each index, controlled on `address` holding it.
 
     `entries` must be above half of 2**bits. An address past the last entry acts as a lower one.
@@ -66,8 +66,8 @@ def each_address(s: Script, address: Wires, bits: Size, entries: Size) -> Iterat
 
 
 def _descend(
-    s: Script, address: Wires, entries: int, start: int, active: Wire
-) -> Iterator[tuple[int, Wire]]:
+    s: Script, address: Wires, entries: int, start: int, active: Wire | None
+) -> Iterator[tuple[int, Wire | None]]:
     if not address:
         yield start, active
         return

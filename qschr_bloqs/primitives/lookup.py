@@ -5,16 +5,16 @@ Qualtran's QROM skips repeated entries, so its count needs the data. This one's 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import attrs
 
-from .data import as_data
+from ..planning.quantities import Size
+from .data import Data, as_data
 from .gates import Script
 from .logic import each_address
-from .script import Wires, split
+from .script import Wires, Wiring, split
 from .scripted import Scripted
-from .sizes import Size, divide_up, index_bits
+from .sizes import divide_up, index_bits
 
 
 @attrs.frozen(cache_hash=True)
@@ -43,7 +43,7 @@ class Lookup(Scripted):
     entries: Size
     address_bits: Size
     word_bits: Size
-    table: Any = attrs.field(default=None, converter=as_data)
+    table: Data = attrs.field(default=None, converter=as_data)
     swap_bits: Size = attrs.field(default=0, kw_only=True)
 
     @property
@@ -80,7 +80,7 @@ def _swap_network(address: Wires) -> list[tuple[int, int, int]]:
 
 
 @contextmanager
-def looked_up(s: Script, lookup: Lookup, address: Wires) -> Iterator[Wires]:
+def looked_up(s: Script, lookup: Lookup, address: Wiring) -> Iterator[Wires]:
     """The entry on scratch qubits, for a body that does nothing when it is zero.
 
     The control in force goes to the lookup, where it costs one Toffoli, and not to the body.
@@ -95,7 +95,7 @@ def looked_up(s: Script, lookup: Lookup, address: Wires) -> Iterator[Wires]:
     s.control = control
 
 
-def xor_entry(s: Script, lookup: Lookup, address: Wires, target: Wires) -> None:
+def xor_entry(s: Script, lookup: Lookup, address: Wiring, target: Wires) -> None:
     """target ^= table[address], leaving nothing behind."""
     if lookup.swap_bits == 0:
         s.add(lookup, address, target)

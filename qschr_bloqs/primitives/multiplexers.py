@@ -2,24 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import attrs
 import numpy as np
 
+from ..planning.quantities import Size
 from ..planning.walsh import walsh_transform
 from .arithmetic import Add
-from .data import as_data
+from .data import Data, as_data
 from .gates import Script
 from .lookup import Lookup, looked_up
-from .script import Wire, Wires, flatten
+from .script import Wire, Wires, Wiring, flatten
 from .scripted import Scripted
-from .sizes import Size, positive_part
+from .sizes import positive_part
 
 
 def multiplex(
-    s: Script, rotate: Callable[[Any, Wire], None], angles: Any, address: Wires, bits: Size,
-    target: Wire,
+    s: Script, rotate: Callable[[float, Wire], None], angles: np.ndarray, address: Wiring,
+    bits: Size, target: Wire,
 ) -> None:  # fmt: skip
     """Apply `rotate` (s.ry or s.rz) by angles[address], with 2**bits rotations and no scratch.
 
@@ -51,10 +51,12 @@ class ExactAngles:
     def __init__(self, s: Script) -> None:
         self.s = s
 
-    def ry(self, angles: Any, address: Wires, bits: Size, entries: Size, target: Wire) -> None:
+    def ry(
+        self, angles: np.ndarray, address: Wiring, bits: Size, entries: Size, target: Wire
+    ) -> None:
         multiplex(self.s, self.s.ry, angles, address, bits, target)
 
-    def phases(self, angles: Any, address: Wires, bits: Size, entries: Size) -> None:
+    def phases(self, angles: np.ndarray, address: Wiring, bits: Size, entries: Size) -> None:
         s = self.s
         wires = s.data(lambda: flatten(address))
         padded = s.data(lambda: np.pad(angles, (0, 2**bits - len(angles))))
@@ -64,7 +66,7 @@ class ExactAngles:
         s.global_phase(s.data(lambda: padded.mean()))
 
     def load(
-        self, amplitudes: Any, target: Wires, bits: Size, address: Wires = (),
+        self, amplitudes: np.ndarray, target: Wires, bits: Size, address: Wiring = (),
         address_bits: Size = 0, rows: Size = 1,
     ) -> None:  # fmt: skip
         """|address>|0> to |address>|amplitudes[address]>, normalised, for real amplitudes."""
@@ -106,7 +108,9 @@ class TabledAngles(ExactAngles):
         super().__init__(s)
         self.table, self.widest, self.gradient = table, widest, gradient
 
-    def ry(self, angles: Any, address: Wires, bits: Size, entries: Size, target: Wire) -> None:
+    def ry(
+        self, angles: np.ndarray, address: Wiring, bits: Size, entries: Size, target: Wire
+    ) -> None:
         s = self.s
         with s.frame() as undo:
             s.s(target, adjoint=True)
@@ -116,7 +120,7 @@ class TabledAngles(ExactAngles):
         self.phases(-angles / 2, address, bits, entries)
         undo()
 
-    def phases(self, angles: Any, address: Wires, bits: Size, entries: Size) -> None:
+    def phases(self, angles: np.ndarray, address: Wiring, bits: Size, entries: Size) -> None:
         s, size = self.s, self.table.bits
         words = s.data(lambda: [round(a * 2**size / (2 * np.pi)) % 2**size for a in angles])
         swap_bits = self.table.swap_bits
@@ -158,7 +162,7 @@ class LoadState(Scripted):
     label = "Load"
 
     bits: Size
-    amplitudes: Any = attrs.field(default=None, converter=as_data)
+    amplitudes: Data = attrs.field(default=None, converter=as_data)
     is_complex: bool = attrs.field(default=False, kw_only=True)
     angles: AngleTable | None = attrs.field(default=None, kw_only=True)
 

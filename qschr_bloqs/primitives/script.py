@@ -6,20 +6,25 @@ its length, which may be a symbol. So the count and the circuit come from the sa
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import sympy
 from qualtran import Bloq, QBit
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
+from ..planning.quantities import Size
 from .data import UNKNOWN
-from .sizes import Size, is_number, known_at_least, whole
+from .sizes import is_number, known_at_least, whole
 
-Wire: TypeAlias = Any  # an int, or UNKNOWN
-Wires: TypeAlias = Any  # a list of wires, most significant first, or UNKNOWN
+# While a script is counted, UNKNOWN stands in for each of these.
+Wire: TypeAlias = int
+Wires: TypeAlias = list[Wire]  # most significant first
+Wiring: TypeAlias = "Wire | Sequence[Wiring]"  # read in order, however it is nested
+
+_Value = TypeVar("_Value")
 
 ALLOCATE, FREE = Allocate(QBit()), Free(QBit())
 
@@ -33,7 +38,7 @@ class Step(NamedTuple):
         return Step(self.bloq.adjoint(), self.wires, self.times)
 
 
-def flatten(wires: Any) -> tuple[int, ...]:
+def flatten(wires: Wiring) -> tuple[int, ...]:
     if isinstance(wires, int):
         return (wires,)
     return tuple(wire for part in wires for wire in flatten(part))
@@ -55,13 +60,13 @@ class Recorder:
 
     def __init__(self, *, counting: bool, first_scratch: int = 0) -> None:
         self.counting = counting
-        self.control: Wire = None
+        self.control: Wire | None = None
         self.steps: list[Step] = []
         self.peaks: list[Size] = [0]  # scratch qubits in use at each point that could be the widest
         self._held: Size = 0
         self._next_wire = first_scratch
 
-    def record(self, bloq: Bloq, *wires: Wires, times: Size = 1) -> None:
+    def record(self, bloq: Bloq, *wires: Wiring, times: Size = 1) -> None:
         """Append a step as it is, whatever control is in force."""
         if not self.counting:
             self.steps.append(Step(bloq, flatten(wires)))
@@ -69,11 +74,11 @@ class Recorder:
         self.steps.append(Step(bloq, (), times))
         self.peaks.extend(self._held + extra for extra in getattr(bloq, "scratch_peaks", ()))
 
-    def data(self, compute: Callable[[], Any]) -> Any:
+    def data(self, compute: Callable[[], _Value]) -> _Value:
         """Tables and angles, computed only when the circuit itself is wanted."""
         return UNKNOWN if self.counting else compute()
 
-    def loop(self, length: Size) -> Iterator[Any]:
+    def loop(self, length: Size) -> Iterator[int]:
         """Repeat a body whose cost does not depend on the index."""
         length = whole(length)
         if not self.counting:
@@ -108,7 +113,7 @@ class Recorder:
             Step(gate, (), _sum_over(times, level, depth)) for gate, times in gates.items()
         ]
         self.peaks[first_peak:] = [
-            peak if is_number(peak) else peak.subs(level, depth - 1)
+            peak.subs(level, depth - 1) if isinstance(peak, sympy.Expr) else peak
             for peak in self.peaks[first_peak:]
         ]
 
@@ -137,7 +142,7 @@ class Recorder:
         yield wires
         self.free(wires, size)
 
-    def conjoin(self, first: Wire, second: Wire, values: tuple[Any, Any] = (1, 1)) -> Wire:
+    def conjoin(self, first: Wire, second: Wire, values: tuple[int, int] = (1, 1)) -> Wire:
         """A new scratch qubit that says whether two wires have the given values. One Toffoli."""
         self.hold(1)
         target = UNKNOWN if self.counting else self._fresh_wire()
@@ -145,19 +150,19 @@ class Recorder:
         return target
 
     def release(
-        self, first: Wire, second: Wire, target: Wire, values: tuple[Any, Any] = (1, 1)
+        self, first: Wire, second: Wire, target: Wire, values: tuple[int, int] = (1, 1)
     ) -> None:
         """Undo `conjoin`. A measurement does this with no Toffoli."""
         self.record((And() if self.counting else And(*values)).adjoint(), first, second, target)
         self._held -= 1
 
-    def take_control(self) -> Wire:
+    def take_control(self) -> Wire | None:
         """The control wire or None. The script now applies it itself, where it is needed."""
         control, self.control = self.control, None
         return control
 
     @contextmanager
-    def under(self, wire: Wire) -> Iterator[None]:
+    def under(self, wire: Wire | None) -> Iterator[None]:
         """Control the body on `wire` too, unless that is None."""
         outer = self.control
         if wire is None:
@@ -209,7 +214,7 @@ def _leaves(steps: list[Step]) -> Counter[Bloq]:
     return gates
 
 
-def _sum_over(term: Size, level: sympy.Symbol, depth: Size) -> Size:
+def _sum_over(term: sympy.Expr, level: sympy.Symbol, depth: Size) -> Size:
     if is_number(term) or not term.has(level):
         return term * depth
     if term.has(sympy.Max, sympy.Min, sympy.ceiling, sympy.floor):

@@ -11,11 +11,12 @@ from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bl
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount
 
+from ..planning.quantities import Size
 from .composite import replay
 from .data import UNKNOWN
 from .gates import Script
 from .script import Step, Wires
-from .sizes import Size, is_number, largest, plain, undominated, whole
+from .sizes import is_number, largest, plain, undominated, whole
 
 
 class Scripted(Bloq):

@@ -2,13 +2,11 @@
 
 import itertools
 from collections.abc import Iterable
-from typing import Any, TypeAlias
 
 import sympy
 
 from ..errors import InputError
-
-Size: TypeAlias = Any  # int or sympy.Expr; SymPy's annotations are too loose to check against
+from ..planning.quantities import Size
 
 
 def plain(size: Size) -> Size:
@@ -83,7 +81,7 @@ def undominated(sizes: Iterable[Size]) -> tuple[Size, ...]:
     return tuple(kept)
 
 
-def _covers(high: Size, low: Size) -> bool:
+def _covers(high: sympy.Expr, low: sympy.Expr) -> bool:
     if is_number(low):
         return known_at_least(high - low, 0)
     # Min(1, length) switches a loop's scratch on or off. A switch that both share stays as it is.

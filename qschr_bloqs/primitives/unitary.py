@@ -1,18 +1,17 @@
 """Any small unitary as rotations and CNOTs."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
 import scipy.linalg
 
-from .data import UNKNOWN, as_data
+from ..planning.quantities import Size
+from .data import UNKNOWN, Data, as_data
 from .gates import Script
 from .multiplexers import multiplex
 from .script import Wires
 from .scripted import Scripted
-from .sizes import Size
 
 
 @attrs.frozen(cache_hash=True)
@@ -35,7 +34,7 @@ class SmallUnitary(Scripted):
     label = "U"
 
     bits: Size
-    matrix: Any = attrs.field(default=None, converter=as_data)
+    matrix: Data = attrs.field(default=None, converter=as_data)
 
     @property
     def registers(self) -> dict[str, Size]:

@@ -1,12 +1,18 @@
 """Users' arrays, checked and brought to one form."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .limits import check_shape
+
+if TYPE_CHECKING:
+    import cirq
+
+MatrixLike: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | cirq.PauliSum"
 
 # Entries that differ by this much of the largest one differ only by rounding.
 ROUNDING = 8 * float(np.finfo(float).eps)

@@ -3,17 +3,23 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_number, require_whole
+from .arrays import MatrixLike
 from .files import read_matrix, read_vector
 from .matrices import MatrixSource
 from .models import ModelSource, names_a_model
 from .oracles import Bloqs, OracleSource, Prices, Stated
 from .sources import Source
+
+if TYPE_CHECKING:
+    from qualtran import Bloq
+    from qualtran.bloqs.block_encoding import BlockEncoding
 
 PathLike = str | os.PathLike[str]
 
@@ -29,7 +35,7 @@ class LinearSystem:
 
     _source: Source
 
-    def __init__(self, A: Any, b: Any = None, *, name: str = "matrix") -> None:
+    def __init__(self, A: MatrixLike, b: ArrayLike | None = None, *, name: str = "matrix") -> None:
         self._source = MatrixSource(A, b, name)
 
     @classmethod
@@ -88,8 +94,8 @@ class LinearSystem:
     @classmethod
     def from_oracles(
         cls,
-        encoding: Any,
-        prepare: Any,
+        encoding: "BlockEncoding",
+        prepare: "Bloq",
         *,
         kappa: float,
         xi: float,

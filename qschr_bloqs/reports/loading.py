@@ -7,12 +7,11 @@ from typing import Any
 
 from ..errors import InputError
 from .record import SCHEMA
-from .report import Report
 from .results import Comparison, Estimate, Simulation
 from .study_report import StudyReport
 
 
-def load_report(path: str | os.PathLike[str]) -> Any:
+def load_report(path: str | os.PathLike[str]) -> Estimate | Comparison | StudyReport:
     """The estimate, simulation, comparison or study in a JSON report. Nothing is recomputed."""
     try:
         report = _report(json.loads(Path(path).read_bytes()))
@@ -38,7 +37,7 @@ def load_report(path: str | os.PathLike[str]) -> Any:
     return report
 
 
-def _report(data: Any) -> Report:
+def _report(data: Any) -> Estimate | Comparison | StudyReport:
     if isinstance(data, list):
         return Comparison([_estimate(record) for record in data])
     return StudyReport(_current(data)) if "study" in data else _estimate(data)

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..oracles.solver import Solver
 from .document import Document, Record
 from .html import to_html
 from .layouts import comparison_document, estimate_document, section_table
@@ -55,7 +56,7 @@ class Section(Mapping[str, Any]):
 class Estimate(Report):
     """The cost of one method on one system."""
 
-    def __init__(self, data: Record, bloq: Any = None) -> None:
+    def __init__(self, data: Record, bloq: Solver | None = None) -> None:
         super().__init__(data)
         self._bloq = bloq
         self.problem = Section("Problem", data["problem"])
@@ -66,7 +67,7 @@ class Estimate(Report):
         self.assumptions: tuple[str, ...] = tuple(data["assumptions"])
 
     @property
-    def bloq(self) -> Any:
+    def bloq(self) -> Solver:
         """The solver that was counted, with registers `solution` and `flag`."""
         if self._bloq is None:
             raise InputError(

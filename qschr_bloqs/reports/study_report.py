@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .document import Block, Document, Notes, Plot, Record, Table, duration
@@ -11,6 +11,9 @@ from .plain_formats import flattened
 from .report import Report
 from .saving import write_atomically
 from .study_file import PER_SUCCESS, RESULTS
+
+if TYPE_CHECKING:
+    import pandas
 
 _SHOWN = ("queries_a_per_success", "t_per_success", "logical_qubits", "physical_qubits", "seconds")
 _LABELS = {
@@ -39,7 +42,7 @@ class StudyReport(Report):
             f"{settings(p['inputs'])}: {p['failure']}" for p in self._data["points"] if p["failure"]
         ]
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame with one row for each point."""
         import pandas
 

@@ -16,6 +16,7 @@ from ..planning import symbols as y
 from ..planning.amplification import FixedPoint, Schedule, fixed_point_rounds
 from ..planning.budget import SOLVER_SHARE
 from ..planning.polynomials import HEADROOM, Filter, KernelReflection, Polynomial
+from ..planning.quantities import Real
 from .plan import (
     Curve,
     Evaluate,
@@ -32,7 +33,7 @@ from .routes import Form, Method, Route
 from .tuning import LEAST_SUCCESS
 
 
-def attempt_bloq(oracles: Oracles, xi: Any, polynomial: Polynomial) -> Attempt:
+def attempt_bloq(oracles: Oracles, xi: Real, polynomial: Polynomial) -> Attempt:
     """Reflect e about the enlarged system's solution, which lies halfway between e and x."""
     without_b = Preconditioner(AugmentedState(oracles.prepare), 0)
     transform = SingularValueTransform(

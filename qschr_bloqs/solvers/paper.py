@@ -1,7 +1,7 @@
 """The method of Yang, Yu and Zhang (arXiv:2508.13510)."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -25,6 +25,7 @@ from ..planning.calculator import Numbers
 from ..planning.grid import Grid, select_times
 from ..planning.kernels import GAUSSIAN, sample_kernel, sampling_cost
 from ..planning.preconditioning import kappa_for_s
+from ..planning.quantities import Real, Size
 from ..planning.sampled_kernel import mirror
 from ..primitives.sizes import index_bits
 from . import paper_recipe as recipe
@@ -56,12 +57,12 @@ OVERRIDES: dict[str, Callable[[str, Any], Any]] = {
 
 def attempt_bloq(
     oracles: Oracles,
-    s: Any,
+    s: Real | None,
     kernel: KernelState,
-    step: Any,
-    step_bits: Any,
-    nodes: Any,
-    degrees: Any,
+    step: Real,
+    step_bits: Size,
+    nodes: Size,
+    degrees: Sequence[int] | Size,
 ) -> Attempt:
     """One application. `step` is mu_max tau, and `s` is None without the preconditioner."""
     matrix: Encoding = oracles.encoding

@@ -4,37 +4,38 @@ The planner runs these lines on numbers and the formulas run them on symbols, so
 Each line meets one source's share of the error; the bounds are evaluated afterwards.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..planning import gaussian
 from ..planning.calculator import Numbers
 from ..planning.grid import longest_turn
 from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
+from ..planning.quantities import Real, Size
 
 # In hundredths of the error. T and mu_max set the number of queries, so they get the most.
 TRUNCATION, MOMENTUM_GRID, CUT_OFF, QUADRATURE, EVOLUTION = 50, 36, 1, 3, 1
 
 
 class KernelShape(NamedTuple):
-    reach: Any  # T over kappa
-    mu_max: Any
-    norm: Any  # |psi|
+    reach: Real  # T over kappa
+    mu_max: Real
+    norm: Real  # |psi|
 
 
 class Scales(NamedTuple):
-    kappa: Any  # of the matrix inverted
-    s: Any
-    time: Any
-    amplitude: Any  # of one application, at the xi given
+    kappa: Real  # of the matrix inverted
+    s: Real
+    time: Real
+    amplitude: Real  # of one application, at the xi given
 
 
 class Steps(NamedTuple):
-    nodes: Any
-    step_bits: Any
-    tail: Any  # allowed tail of each evolution's series
+    nodes: Size
+    step_bits: Size
+    tail: Real  # allowed tail of each evolution's series
 
 
-def gaussian_shape(calc: Numbers, kappa: Any, error: Any) -> KernelShape:
+def gaussian_shape(calc: Numbers, kappa: Real, error: Real) -> KernelShape:
     reach = calc.define("reach", calc.sqrt(2 * calc.log(100 / (TRUNCATION * error))))
     # The grid's error is exp(-mu_max^2 / 2) times this, whose last term is from the modes' spacing.
     factor = calc.define("aliasing", 4 / reach + 10 / (reach * kappa + 5))
@@ -44,9 +45,14 @@ def gaussian_shape(calc: Numbers, kappa: Any, error: Any) -> KernelShape:
 
 
 def scales(
-    calc: Numbers, shape: KernelShape, kappa: Any, xi: Any, preconditioned: bool, exact: bool = True
+    calc: Numbers,
+    shape: KernelShape,
+    kappa: Real,
+    xi: Real,
+    preconditioned: bool,
+    exact: bool = True,
 ) -> Scales:
-    s: Any = 1
+    s: Real = 1
     if preconditioned:
         # The cost is least where the new xi is the new kappa over sqrt 2. With xi known, move that
         # ratio to where a whole number of rounds lands on success 1.
@@ -61,14 +67,16 @@ def scales(
     return Scales(kappa, s, time, calc.define("amplitude", xi / (s * time * shape.norm)))
 
 
-def exact_rounds(calc: Numbers, amplitude: Any) -> Any:
+def exact_rounds(calc: Numbers, amplitude: Real) -> Size:
     # The thousandth keeps rounding from adding a round to a plan that lands exactly.
     return calc.define(
         "rounds", calc.ceil(calc.pi / (4 * calc.asin(amplitude)) - calc.fraction(501, 1000))
     )
 
 
-def gaussian_grid(calc: Numbers, shape: KernelShape, time: Any, error: Any) -> tuple[Any, Any, Any]:
+def gaussian_grid(
+    calc: Numbers, shape: KernelShape, time: Real, error: Real
+) -> tuple[Real, Size, Size]:
     """R0, log2 of the number of samples, and n_p. Rounding N_p up widens R at a fixed mu_max."""
     cutoff = calc.define("cutoff", calc.sqrt(2 * calc.log(100 / (CUT_OFF * error))))
     support, density = cutoff + gaussian.RAMP, shape.mu_max / calc.pi
@@ -77,7 +85,7 @@ def gaussian_grid(calc: Numbers, shape: KernelShape, time: Any, error: Any) -> t
     return cutoff, kernel_bits, calc.define("momentum_bits", calc.max(kernel_bits, unwrapped))
 
 
-def steps(calc: Numbers, shape: KernelShape, time: Any, amplitude: Any, error: Any) -> Steps:
+def steps(calc: Numbers, shape: KernelShape, time: Real, amplitude: Real, error: Real) -> Steps:
     """Rounding N_t up shortens the step at a fixed T."""
     nodes = calc.define("nodes", calc.ceil(1 + calc.log(1 / error) / 9))
     allowed = QUADRATURE * error / 100

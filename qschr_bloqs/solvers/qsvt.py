@@ -15,13 +15,14 @@ from ..planning import symbols as y
 from ..planning.amplification import Schedule
 from ..planning.budget import SOLVER_SHARE
 from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
+from ..planning.quantities import Real
 from .inversion import InversionPlan, Inverter
 from .plan import Oracles, Request, solver_bloq
 from .routes import EVERY_FORM, Form, Method, Route
 from .tuning import COARSE_ERRORS, Design, cheapest_plan, price_of
 
 
-def attempt_bloq(oracles: Oracles, s: Any, polynomial: Polynomial) -> Attempt:
+def attempt_bloq(oracles: Oracles, s: Real | None, polynomial: Polynomial) -> Attempt:
     matrix: Encoding = oracles.encoding
     if s is not None:
         matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))

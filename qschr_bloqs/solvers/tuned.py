@@ -26,6 +26,7 @@ from ..planning.budget import SOLVER_SHARE
 from ..planning.grid import Grid
 from ..planning.kernels import KERNELS, best_sampling, sample_kernel
 from ..planning.polynomials import HEADROOM, Polynomial, Sine
+from ..planning.quantities import Real, Size
 from ..planning.sampled_kernel import SampledKernel
 from ..primitives.sizes import index_bits
 from .inversion import InversionPlan, Inverter
@@ -50,7 +51,7 @@ _FINEST_DIRECT = 1e-6  # below this error, the filter always wins
 
 
 def attempt_bloq(
-    oracles: Oracles, s: Any, kernel: KernelState, step_bits: Any, sine: Polynomial
+    oracles: Oracles, s: Real | None, kernel: KernelState, step_bits: Size, sine: Polynomial
 ) -> Attempt:
     matrix: Encoding = oracles.encoding
     if s is not None:
