@@ -10,7 +10,7 @@ import nbclient
 import nbformat
 import pytest
 
-from qschr_bloqs import study
+from qschr_bloqs import oracles, study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -66,3 +66,11 @@ def test_notebooks_run_and_are_saved_with_their_outputs(path, tmp_path):
         notebook, timeout=600, resources={"metadata": {"path": tmp_path}}
     ).execute()
     assert notebook.cells[-1].cell_type == "markdown" or notebook.cells[-1].outputs
+
+
+def test_each_class_in_the_map_of_the_paper_names_the_same_equations():
+    text = (ROOT / "docs/method.md").read_text("utf-8")
+    rows = re.findall(r"^\| (\(.*?\)) \| .* \| `(\w+)` \|$", text, re.MULTILINE)
+    assert len(rows) >= 10
+    for equations, name in rows:
+        assert all(number in getattr(oracles, name).__doc__ for number in equations.split(", "))

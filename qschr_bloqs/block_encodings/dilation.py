@@ -13,6 +13,9 @@ class Dilation(Encoding):
     """|0><1| A + |1><0| A†, as its own inverse. One query if A's encoding is, and otherwise two.
 
     The new qubit leads `system`. With b in the upper block, x comes out in the lower one.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, the opening of section 3.
     """
 
     label = "Dilation"

@@ -66,6 +66,9 @@ class Amplified(Scripted):
 
     Registers:
         solution, flag.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.18).
     """
 
     label = "Amplify"

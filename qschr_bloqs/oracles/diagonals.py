@@ -44,6 +44,9 @@ class Momentum(Encoding):
 
     Args:
         system_bitsize: n_p.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.4).
     """
 
     label = "D_μ"

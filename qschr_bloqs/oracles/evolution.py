@@ -68,6 +68,7 @@ class Evolution(Scripted):
 
     References:
         Motlagh and Wiebe, arXiv:2308.01501.
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.5).
     """
 
     label = "exp(iHt)"

@@ -21,6 +21,9 @@ class Fourier(Scripted):
 
     Registers:
         target.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equations (3.1) and (3.2).
     """
 
     label = "Φ"

@@ -34,6 +34,9 @@ class QuadratureState(Scripted):
 
     Registers:
         step, node.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, the weights of equation (3.16).
     """
 
     label = "O_coef"
@@ -70,6 +73,9 @@ class Select(Scripted):
 
     Registers:
         step, node, signal, system, ancilla.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, the unitaries of equation (3.16).
     """
 
     label = "SELECT"
@@ -119,7 +125,11 @@ class Select(Scripted):
 
 @attrs.frozen(cache_hash=True)
 class TimeIntegral(Encoding):
-    """The LCU round a `Select`: the mean of exp(i t H / alpha) up to T, by Gauss's rule."""
+    """The LCU round a `Select`: the mean of exp(i t H / alpha) up to T, by Gauss's rule.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.11).
+    """
 
     label = "LCU"
 

@@ -64,6 +64,9 @@ class Preconditioner(Encoding):
     Args:
         prepare: O_b.
         s: The factor on b, from 0 to 1. With 0, S projects b out.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equations (4.1) and (4.2).
     """
 
     label = "S"

@@ -28,6 +28,9 @@ class KernelState(Scripted):
 
     Registers:
         target.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equations (2.2) and (2.11).
     """
 
     label = "ψ"
@@ -63,6 +66,9 @@ class Schrodingerization(Encoding):
     Args:
         kernel: The state of the p register.
         integral: The mean evolution of D_mu ⊗ A, whose system starts with that register.
+
+    References:
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.12).
     """
 
     label = "f(A)"
