@@ -12,7 +12,7 @@ import sympy
 from qualtran import Bloq, DecomposeTypeError
 from qualtran import testing as qualtran_testing
 from qualtran.drawing import PrettyGraphDrawer, get_musical_score_data
-from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from qualtran.resource_counting import QECGatesCost, QubitCount, generalizers, get_cost_value
 from sweep import checks, encoding_examples, oracle_examples, primitive_examples, simulator
 from sweep.references import momenta
 
@@ -216,3 +216,17 @@ def test_the_sweeps_simulator_agrees_with_cirq():
     np.testing.assert_allclose(
         simulator.submatrix(circuit, 4, states, states), circuit.unitary(), atol=1e-12
     )
+
+
+@pytest.mark.parametrize("form", checks.FORMS)
+@pytest.mark.parametrize("name", FAMILIES)
+def test_qualtran_finds_the_call_graph_equal_to_the_decomposition(name, form):
+    bloq = checks.FORMS[form](FAMILIES[name].small[-1].bloq)
+    usual = [
+        generalizers.ignore_split_join,
+        generalizers.ignore_alloc_free,
+        generalizers.generalize_rotation_angle,
+        generalizers.generalize_cvs,
+        generalizers.ignore_cliffords,
+    ]
+    qualtran_testing.assert_equivalent_bloq_counts(bloq, usual)

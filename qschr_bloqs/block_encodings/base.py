@@ -2,12 +2,13 @@
 
 import abc
 
+import attrs
 from qualtran.bloqs.block_encoding import BlockEncoding
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 
 from ..planning.quantities import Real, Size
-from ..primitives.scripted import Scripted
+from ..primitives.scripted import Inverse, Scripted
 from ..primitives.sizes import index_bits
 
 
@@ -52,6 +53,39 @@ class Encoding(Scripted, BlockEncoding):
     @property
     def registers(self) -> dict[str, Size]:
         return {"system": self.system_bitsize, "ancilla": self.ancilla_bitsize}
+
+    def adjoint(self) -> "Encoding":
+        return InverseEncoding(self)
+
+
+@attrs.frozen(cache_hash=True)
+class InverseEncoding(Inverse, Encoding):
+    """The adjoint of an encoding, which encodes the adjoint matrix."""
+
+    bloq: Encoding
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.bloq.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.bloq.ancilla_bitsize
+
+    @property
+    def alpha(self) -> Real:
+        return self.bloq.alpha
+
+    @property
+    def epsilon(self) -> Real:
+        return self.bloq.epsilon
+
+    @property
+    def self_inverse(self) -> bool:
+        return self.bloq.self_inverse
+
+    def adjoint(self) -> Encoding:
+        return self.bloq
 
 
 class MatrixOracle(Encoding):

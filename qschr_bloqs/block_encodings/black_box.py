@@ -28,6 +28,7 @@ class BlackBoxEncoding(MatrixOracle):
     """
 
     label = "A"
+    has_circuit = False
 
     system_bitsize: Size
     ancilla_bitsize: Size = attrs.field(default=1, kw_only=True)
@@ -43,6 +44,7 @@ class BlackBoxState(Preparation):
     """A preparation of b on `bits` qubits that costs `t_count` (C_b), with or without a control."""
 
     label = "b"
+    has_circuit = False
 
     bits: Size
     t_count: Size = attrs.field(default=0, kw_only=True)

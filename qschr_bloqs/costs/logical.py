@@ -37,9 +37,8 @@ class QueryCount(CostKey):
     def compute(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Size]) -> Size:
         if (name := oracle_name(bloq)) in ("A", "b"):
             return int(name == self.oracle)
-        return sum(
-            count * get_callee_cost(callee) for callee, count in get_bloq_callee_counts(bloq)
-        )
+        calls = bloq.callees.items() if isinstance(bloq, Scripted) else get_bloq_callee_counts(bloq)
+        return sum(count * get_callee_cost(callee) for callee, count in calls)
 
     def zero(self) -> int:
         return 0

@@ -9,7 +9,7 @@ import attrs
 from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, Register, Signature
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol
-from qualtran.resource_counting import CostKey, QubitCount
+from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitCount, get_cost_value
 
 from ..planning.quantities import Size
 from .composite import replay
@@ -18,12 +18,15 @@ from .gates import Script
 from .script import Step, Wires
 from .sizes import is_number, largest, plain, undominated, whole
 
+_MOST_LISTED_GATES = 20_000
+
 
 class Scripted(Bloq):
     """A bloq whose decomposition, call graph and width all come from its `script`."""
 
     label: ClassVar[str]  # in diagrams
     oracle: ClassVar[str | None] = None  # the row of a cost table that its own gates go to
+    has_circuit: ClassVar[bool] = True
 
     @property
     @abc.abstractmethod
@@ -75,12 +78,25 @@ class Scripted(Bloq):
         return replay(self.steps(), self.signature, bb, soqs)
 
     def build_call_graph(self, ssa: Any) -> dict[Bloq, Size]:
+        if self._lists_its_gates:
+            return dict(Counter(step.bloq for step in self.steps()))
         return dict(self.callees)
+
+    @property
+    def _lists_its_gates(self) -> bool:
+        """A small bloq with its data shows Qualtran the very gates and tables that it calls.
+
+        Its costs still come from its shape, and a bloq built on other bloqs is never unrolled.
+        """
+        return _is_small_leaf(self)
 
     def my_static_costs(self, cost_key: CostKey) -> Any:
         # Qualtran's own width unrolls every loop, and misses the scratch of symbolic bloqs.
         if isinstance(cost_key, QubitCount):
             return self.register_bits + largest(self.scratch_peaks)
+        if isinstance(cost_key, QECGatesCost) and self._lists_its_gates:
+            # Qualtran would take a rotation that the data happens to make trivial for a Clifford.
+            return _gates_by_shape(self, cost_key)
         return NotImplemented
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
@@ -110,6 +126,23 @@ def _tally(bloq: Scripted) -> tuple[dict[Bloq, Size], tuple[Size, ...]]:
     for step in script.steps:
         callees[step.bloq] += step.times
     return {b: whole(n) for b, n in callees.items() if n != 0}, undominated(script.peaks)
+
+
+@lru_cache(maxsize=2048)
+def _is_small_leaf(bloq: Scripted) -> bool:
+    base = bloq.base
+    fields = attrs.astuple(base, recurse=False) if attrs.has(type(base)) else ()
+    parts = [part for field in fields for part in (field if isinstance(field, tuple) else [field])]
+    if not base.has_circuit or _is_shape_only(bloq) or any(isinstance(p, Bloq) for p in parts):
+        return False
+    return sum(bloq.callees.values()) <= _MOST_LISTED_GATES
+
+
+@lru_cache(maxsize=2048)
+def _gates_by_shape(bloq: Bloq, key: QECGatesCost) -> GateCounts:
+    if not isinstance(bloq, Scripted):
+        return get_cost_value(bloq, key)
+    return sum((n * _gates_by_shape(b, key) for b, n in bloq.callees.items()), GateCounts())
 
 
 def _is_shape_only(value: Any) -> bool:

@@ -251,6 +251,7 @@ FAMILIES = {
     "sparse with QROAM": sparse_family(
         [sparse(3, [0, 1, -1], True, True, 6, 1)], True, True, precision=40, k=8
     ),
+    "adjoint": Family(lambda n: DenseEncoding(n).adjoint(), [dense(2, False).adjoint()], {"n": 10}),
     "dilation": Family(
         lambda n: Dilation(DenseEncoding(n)), [dilation(s, False) for s in (2, 4)], {"n": 10}
     ),
