@@ -1,7 +1,6 @@
 """Estimates, comparisons and formulas."""
 
 import warnings
-from collections.abc import Iterator
 from typing import Any, Unpack
 
 from ..errors import InputError, require_flag
@@ -14,11 +13,9 @@ from ..selection.advice import scaling_advice
 from ..selection.costed import Costed
 from ..selection.options import COMMON_OVERRIDES, Options
 from ..selection.search import ranked
-from ..simulation.probing import Refuted, probe
+from ..simulation.probing import checked
 from ..solvers.methods import METHODS
 from .keywords import Keywords, MethodName, spelled_out
-
-_PROBE_SECONDS = 2
 
 
 @spelled_out
@@ -39,7 +36,8 @@ def estimate(
             `max_qubits`, `overrides`, `physical_model`, `physical_error`, `cycle_time` and
             `failure_budget`. See docs/usage.md.
     """
-    ranking = ranked(source_of(system), Options.of({"error": error, "method": method, **options}))
+    chosen = Options.of({"error": error, "method": method, **options})
+    ranking = ranked(checked(source_of(system)), chosen)
     return Estimate(full_record(ranking[0], ranking), ranking[0].bloq)
 
 
@@ -99,19 +97,4 @@ def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:
             f"The error bound, {bound:.3g}, is above the {costed.options.error:g} asked for.",
             stacklevel=3,
         )
-    return record_of(costed, ranking, [*_own_oracle_notes(costed), *scaling_advice(costed), *notes])
-
-
-def _own_oracle_notes(costed: Costed) -> Iterator[str]:
-    if costed.source.bloqs is None:
-        return
-    try:
-        probe(costed, _PROBE_SECONDS)
-        yield "κ and ξ were given, and a simulation of the oracles bears them out."
-    except Refuted:
-        raise
-    except InputError:
-        yield (
-            "κ, ξ and any symmetry of the encoding are taken on trust, since the oracles cannot be "
-            "simulated quickly. A part with no decomposition is counted as it declares."
-        )
+    return record_of(costed, ranking, [*scaling_advice(costed), *notes])

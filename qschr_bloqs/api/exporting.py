@@ -15,8 +15,10 @@ from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
 from ..selection.search import ranked
 from ..simulation import devices
+from ..simulation.probing import checked, probed
+from ..simulation.statevector import LONGEST_SECONDS
 from .keywords import KeywordsWithMethod, spelled_out
-from .simulating import entries_of, options_for
+from .simulating import options_for
 
 TARGETS = ("cirq", "qasm", "qref", "willow")
 
@@ -41,7 +43,9 @@ def export(
         **options: `method`, and the other options of `estimate`.
     """
     require_choice("export format", to, TARGETS)
-    costed = ranked(source_of(system), options_for(options, error, hardware=to == "willow"))[0]
+    chosen, source = options_for(options, error, hardware=to == "willow"), source_of(system)
+    source = probed(source, LONGEST_SECONDS) if to == "willow" else checked(source)
+    costed = ranked(source, chosen)[0]
     if to == "cirq":
         text = to_json(to_cirq(costed.bloq))
     elif to == "qasm":
@@ -50,7 +54,8 @@ def export(
         text = json.dumps(to_qref(costed.bloq, costed.t_per_rotation), separators=(",", ":")) + "\n"
     else:
         circuit = devices.compile_for(
-            compact_circuit(entries_of(costed), costed.options.error), *devices.willow()
+            compact_circuit(costed.source.entries_for_checking(), costed.options.error),
+            *devices.willow(),
         )
         import_extra("cirq_google", "google").CircuitSerializer().serialize(
             circuit

@@ -9,6 +9,7 @@ import numpy as np
 from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
 from ..problem.matrices import MatrixSource
+from ..problem.sources import Source
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import plain
 from ..reports.results import Simulation
@@ -16,7 +17,7 @@ from ..selection.costed import Costed
 from ..selection.options import Options
 from ..selection.search import ranked
 from ..simulation import spectral, statevector
-from ..simulation.probing import probe
+from ..simulation.probing import probed
 from ..simulation.sampling import sample_compact
 from .estimating import full_record
 from .keywords import KeywordsWithMethod, spelled_out
@@ -63,9 +64,10 @@ def simulate(
         )
     chosen = options_for(options, error, hardware=backend == "willow")
     spectral.check_rows(source_of(system).size)
-    ranking = ranked(source_of(system), chosen)
+    source = probed(source_of(system), statevector.LONGEST_SECONDS)
+    ranking = ranked(source, chosen)
     costed, notes = ranking[0], []
-    matrix = entries_of(costed)
+    matrix = costed.source.entries_for_checking()
     if backend == "willow":
         seed = None if seed is None else require_whole("The seed", seed, 0, 2**32 - 1)
         shots = require_whole("The number of shots", 10_000 if shots is None else shots, 1, 1e7)
@@ -74,7 +76,7 @@ def simulate(
     elif backend == "spectral":
         outcome = _compared(*spectral.run_spectral(costed, matrix, progress), matrix)
     else:
-        costed, program = statevector.runnable(_cheap_then_narrow(system, chosen, ranking), backend)
+        costed, program = statevector.runnable(_cheap_then_narrow(source, chosen, ranking), backend)
         outcome = _compared(
             *statevector.run_solver(costed.bloq, program, backend, progress), matrix
         )
@@ -88,11 +90,9 @@ def simulate(
     return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
 
 
-def _cheap_then_narrow(
-    system: LinearSystem, options: Options, ranking: list[Costed]
-) -> Iterator[Costed]:
+def _cheap_then_narrow(source: Source, options: Options, ranking: list[Costed]) -> Iterator[Costed]:
     yield from ranking
-    yield from ranked(source_of(system), options, narrow=True)
+    yield from ranked(source, options, narrow=True)
 
 
 def options_for(options: Mapping[str, Any], error: float | None, *, hardware: bool) -> Options:
@@ -110,16 +110,6 @@ def options_for(options: Mapping[str, Any], error: float | None, *, hardware: bo
             "preconditioner and no parameters set by hand."
         )
     return chosen
-
-
-def entries_of(costed: Costed) -> MatrixSource:
-    if costed.source.has_entries:
-        return costed.source.explicit()
-    if costed.source.bloqs is None:
-        raise InputError(
-            "A black box has a cost but no circuit, so it cannot be run. Give a matrix."
-        )
-    return probe(costed, statevector.LONGEST_SECONDS)
 
 
 def _compared(state: np.ndarray, success: float, matrix: MatrixSource) -> dict[str, Any]:

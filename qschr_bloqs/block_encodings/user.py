@@ -9,7 +9,7 @@ from qualtran.resource_counting import get_bloq_callee_counts
 from ..errors import InputError, require_number
 from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
-from ..primitives.imported import Imported
+from ..primitives.imported import Imported, add_foreign
 from ..primitives.script import Wires, split
 from .base import MatrixOracle, Preparation
 from .stencil import StencilEncoding
@@ -22,12 +22,14 @@ class UserEncoding(MatrixOracle):
     Args:
         encoding: The bloq.
         self_inverse: Whether it is Hermitian as a unitary.
+        controlled_form: The same under a control: one more qubit, and the encoding's registers.
     """
 
     label = "A (own)"
 
     encoding: BlockEncoding
     self_inverse: bool = attrs.field(default=False, kw_only=True)
+    controlled_form: Bloq | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         encoding, signature = self.encoding, self.encoding.signature
@@ -39,6 +41,8 @@ class UserEncoding(MatrixOracle):
                 f"{encoding} acts on {signature.n_qubits()} qubits, but its system, ancilla and "
                 f"resource add up to {declared}."
             )
+        if self.controlled_form is not None:
+            _check_controlled_form(self.controlled_form, encoding)
         if encoding.resource_bitsize != 0 and _uses_phase_gradient(encoding, set()):
             raise InputError(
                 f"{encoding} expects a phase gradient in its resource register, which the solver "
@@ -85,8 +89,22 @@ class UserEncoding(MatrixOracle):
         with s.frame() as undo:
             if (signal := self._signal) is not None:
                 s.add(Imported(signal), ancilla[: signal.signature.n_qubits()])
-        s.add(Imported(self.encoding), wires)
+        if s.control is None or self.controlled_form is None:
+            add_foreign(s, self.encoding, wires)
+        else:
+            s.add(Imported(self.encoding, self.controlled_form), wires)
         undo()
+
+
+def _check_controlled_form(form: Bloq, encoding: Bloq) -> None:
+    if not isinstance(form, Bloq):
+        raise InputError(f"The controlled form must be a Qualtran Bloq, not {type(form).__name__}.")
+    found, wanted = ([r.total_bits() for r in bloq.signature] for bloq in (form, encoding))
+    if found != [1, *wanted] or not form.signature.thru_registers_only:
+        raise InputError(
+            f"The controlled form must have a control qubit and then the encoding's registers, so "
+            f"their sizes must be {[1, *wanted]}, but they are {found}."
+        )
 
 
 def _uses_phase_gradient(bloq: Bloq, seen: set[Bloq]) -> bool:
@@ -118,17 +136,17 @@ class UserState(Preparation):
         return self.bloq.signature.n_qubits()
 
     def script(self, s: Script, target: Wires, /) -> None:
-        s.add(Imported(self.bloq), target)
+        add_foreign(s, self.bloq, target)
 
 
-def as_encoding(given: BlockEncoding, hermitian: bool) -> MatrixOracle:
+def as_encoding(given: BlockEncoding, hermitian: bool, controlled: Bloq | None) -> MatrixOracle:
     require_number("The encoding's alpha", given.alpha, 0, strict=True)
     require_number("The encoding's epsilon", given.epsilon, 0)
-    if not isinstance(given, MatrixOracle):
-        return UserEncoding(given, self_inverse=hermitian)
     if isinstance(given, StencilEncoding) and any(axis.points for axis in given.axes[1:]):
         raise InputError("This stencil numbers its rows by grid axes. Pass its matrix instead.")
-    return given
+    if isinstance(given, MatrixOracle) and controlled is None:
+        return given
+    return UserEncoding(given, self_inverse=hermitian, controlled_form=controlled)
 
 
 def as_preparation(given: Bloq, qubits: int) -> Preparation:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 import attrs
 
 from ..errors import InputError, require_flag, require_number
+from .matrices import MatrixSource
 from .sources import Conditioning, Source
 
 if TYPE_CHECKING:
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from qualtran.bloqs.block_encoding import BlockEncoding
 
 LARGEST_KAPPA = 1e30
+_ROUNDED = 0.01  # a stated kappa or xi may be this far out, and then gives way to the measured one
+_AGREES = 1e-9
 
 
 class Prices(NamedTuple):
@@ -25,6 +28,16 @@ class Prices(NamedTuple):
 class Bloqs(NamedTuple):
     encoding: "BlockEncoding"
     prepare: "Bloq"
+    controlled: "Bloq | None"
+
+
+class Measured(NamedTuple):
+    """What a simulation of the bloqs found."""
+
+    kappa: float
+    xi: float
+    epsilon: float  # the encoding's declared error, over alpha
+    system: MatrixSource
 
 
 class Stated(NamedTuple):
@@ -52,6 +65,7 @@ class OracleSource(Source):
     stated: Stated
     prices: Prices | None = None
     bloqs: Bloqs | None = None
+    measured: Measured | None = None
 
     def __attrs_post_init__(self) -> None:
         self.size, self.hermitian = 2**self.qubits, self.stated.hermitian
@@ -71,7 +85,27 @@ class OracleSource(Source):
             raise InputError(f"xi cannot exceed kappa, but xi = {stated:g} and kappa = {kappa:g}.")
         # Every method is dearest at the lowest xi, and with the widest range that starts there.
         xi = stated or min(factor, math.sqrt(kappa))
-        return Conditioning(kappa, xi, xi, xi)
+        if self.measured is None:
+            return Conditioning(kappa, xi, xi, xi)
+        true = self.measured
+        slack = _ROUNDED + 2 * kappa * true.epsilon
+        if true.kappa > kappa * (1 + slack):
+            raise InputError(
+                f"kappa was given as {kappa:g}, but alpha / sigma_min is {true.kappa:.6g}."
+            )
+        if not xi / factor * (1 - slack) <= true.xi <= xi * factor * (1 + slack):
+            raise InputError(f"xi was given as {xi:g}, but alpha |x| / |b| is {true.xi:.6g}.")
+        if true.kappa > kappa * (1 + _AGREES):
+            kappa = true.kappa
+        found = xi if abs(true.xi / xi - 1) <= _AGREES else true.xi
+        return Conditioning(kappa, found, found, found if factor == 1 else xi)
+
+    def entries_for_checking(self) -> MatrixSource:
+        if self.measured is None:
+            raise InputError(
+                "A black box has a cost but no circuit, so it cannot be run. Give a matrix."
+            )
+        return self.measured.system
 
     def assumptions(self) -> Iterator[str]:
         if (prices := self.prices) is not None:
@@ -80,8 +114,25 @@ class OracleSource(Source):
                 f"{prices.oracle_t:,} T for A and {prices.rhs_t:,} T for b, and A's encoding adds "
                 f"{prices.ancillas} qubit(s)."
             )
+        elif self.measured is None:
+            yield (
+                "κ, ξ and any symmetry of the encoding are taken on trust, since the oracles "
+                "cannot be simulated quickly. A part with no decomposition is counted as it "
+                "declares."
+            )
+        else:
+            yield self._verdict(self.measured)
         if self.is_free:
             yield (
                 "With no --oracle-t, the T count leaves out the oracles themselves, and a method "
                 "that tunes its parameters minimises queries."
             )
+
+    def _verdict(self, true: Measured) -> str:
+        kappa, xi = self.stated.kappa, self.stated.xi or true.xi
+        if true.kappa <= kappa * (1 + _AGREES) and abs(true.xi / xi - 1) <= _AGREES:
+            return "κ and ξ were given, and a simulation of the oracles bears them out."
+        return (
+            f"κ = {kappa:.10g} and ξ = {xi:.10g} were given, and a simulation of the oracles finds "
+            f"{true.kappa:.10g} and {true.xi:.10g}. The plan holds for what was found."
+        )

@@ -55,6 +55,10 @@ class Source(abc.ABC):
     def assumptions(self) -> Iterator[str]:
         """What a report must say about where its facts come from."""
 
+    def entries_for_checking(self) -> "MatrixSource":
+        """What a simulation's result is compared with."""
+        return self.explicit()
+
     @property
     def has_entries(self) -> bool:
         return self.prices is None and self.bloqs is None

@@ -102,6 +102,7 @@ class LinearSystem:
         hermitian: bool = False,
         definite: bool = False,
         name: str = "own oracles",
+        controlled: "Bloq | None" = None,
     ) -> "LinearSystem":
         """A and b as your own bloqs.
 
@@ -109,6 +110,8 @@ class LinearSystem:
             encoding: A Qualtran `BlockEncoding` of A.
             prepare: A bloq that takes the zero state of the system's qubits to b / |b|.
             kappa, xi, hermitian, definite: As for `black_box`.
+            controlled: The encoding under a control, if you have a cheap one. Its registers are a
+                control qubit and then the encoding's.
         """
         from qualtran import Bloq
         from qualtran.bloqs.block_encoding import BlockEncoding
@@ -122,7 +125,9 @@ class LinearSystem:
         qubits = require_whole("The encoding's system_bitsize", encoding.system_bitsize, 1, 1000)
         require_number("xi", xi, 0)
         stated = Stated.of(kappa, xi, hermitian, definite)
-        return cls._of(OracleSource(name, qubits, stated, bloqs=Bloqs(encoding, prepare)))
+        return cls._of(
+            OracleSource(name, qubits, stated, bloqs=Bloqs(encoding, prepare, controlled))
+        )
 
     @property
     def size(self) -> int:

@@ -120,12 +120,17 @@ def encoding_choices(source: Source, name: str) -> list[Choice]:
 
 
 def _given(source: Source) -> Choice:
+    encoding, prepare = given_oracles(source)
+    return Choice("black box" if source.bloqs is None else "own", encoding, prepare=prepare)
+
+
+def given_oracles(source: Source) -> tuple[MatrixOracle, Preparation]:
     qubits = index_bits(source.size)
     if source.bloqs is not None:
-        encoding = as_encoding(source.bloqs.encoding, source.hermitian)
-        return Choice("own", encoding, prepare=as_preparation(source.bloqs.prepare, qubits))
+        encoding = as_encoding(source.bloqs.encoding, source.hermitian, source.bloqs.controlled)
+        return encoding, as_preparation(source.bloqs.prepare, qubits)
     oracle_t, rhs_t, ancillas = source.prices or (0, 0, 1)
     box = BlackBoxEncoding(
         qubits, ancilla_bitsize=ancillas, t_count=oracle_t, self_inverse=source.hermitian
     )
-    return Choice("black box", box, prepare=BlackBoxState(qubits, t_count=rhs_t))
+    return box, BlackBoxState(qubits, t_count=rhs_t)
