@@ -3,11 +3,13 @@
 import itertools
 import json
 import math
+import subprocess
+import sys
 
 import pytest
 import sympy
-from qualtran.resource_counting import QECGatesCost, get_cost_value
-from qualtran.surface_code import FastDataBlock, QECScheme
+from qualtran.resource_counting import GateCounts, QECGatesCost, get_cost_value
+from qualtran.surface_code import FastDataBlock, QECScheme, get_ccz2t_costs_from_grid_search
 from sweep import checks
 from systems import METHODS, TRIANGULAR
 
@@ -210,3 +212,28 @@ def test_telemetry_is_off():
     from qdk import telemetry
 
     assert not telemetry.TELEMETRY_ENABLED
+
+
+@pytest.mark.parametrize("error_rate", [1e-3, 1e-4, 1e-5])
+@pytest.mark.parametrize("power", [4, 6, 8, 9])
+def test_gidney_fowler_is_no_worse_than_qualtrans_own_search(power, error_rate):
+    work = workload(10**power)
+    found = physical_costs("gidney-fowler", work, HARDWARE._replace(error_rate=error_rate))
+    best, _, _ = get_ccz2t_costs_from_grid_search(
+        n_logical_gates=GateCounts(t=work.t, toffoli=work.toffoli),
+        n_algo_qubits=work.qubits,
+        phys_err=error_rate,
+    )
+    assert found["qubits"] * found["seconds"] <= 3600 * best.qubit_hours * (1 + 1e-9)
+
+
+def test_logical_costs_need_no_qdk_estimator():
+    program = """
+import sys
+sys.modules["qdk.estimator"] = None
+from qschr_bloqs import LinearSystem, estimate
+print(estimate(LinearSystem.black_box(kappa=1000, qubits=20)).render("json"))
+"""
+    report = json.loads(subprocess.check_output([sys.executable, "-c", program]))
+    assert report["logical"] == dict(estimate(box()).logical)
+    assert "cannot be imported" in report["physical"]["note"]

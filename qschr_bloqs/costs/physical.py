@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from .logical import T_PER_TOFFOLI
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # read when qdk is imported
-from qdk.estimator import EstimatorError, LogicalCounts
 
 # qdk's 64-bit products overflow silently, and then it under-reports or hangs. A long run is a
 # steady state, so it is costed as equal pieces of this size that share the budget.
@@ -18,7 +17,7 @@ _QDK_ERROR_RATES = (
     "oneQubitMeasurementErrorRate", "oneQubitGateErrorRate", "twoQubitGateErrorRate",
     "tGateErrorRate", "idleErrorRate",
 )  # fmt: skip
-_FACTORY_DISTANCES = [(l1, l2) for l1 in range(7, 27, 2) for l2 in range(l1 + 4, l1 + 24, 4)]
+_FACTORY_DISTANCES = [(l1, l2) for l1 in range(5, 27, 2) for l2 in range(l1 + 2, 49, 2)]
 
 
 class Hardware(NamedTuple):
@@ -63,6 +62,12 @@ def physical_costs(model: str, work: Workload, hardware: Hardware) -> dict[str, 
 
 
 def _qdk(work: Workload, hardware: Hardware) -> Footprint:
+    try:  # only here, since qdk means to remove it and logical costs must outlive that
+        from qdk.estimator import EstimatorError, LogicalCounts
+    except ImportError as error:
+        raise _OutOfRange(
+            "qdk.estimator cannot be imported (install qdk 1.33, or try the gidney-fowler model)"
+        ) from error
     pieces = -(-(work.t + T_PER_TOFFOLI * work.toffoli) // _LARGEST_QDK_PIECE)
     if work.qubits > 10**7 or pieces > 10**25:
         raise _OutOfRange("the circuit is larger than it can count")

@@ -1,7 +1,7 @@
 """The JSON record of one estimate. docs/formats.md describes it."""
 
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 import attrs
@@ -94,7 +94,14 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
 @cache
 def versions() -> dict[str, str]:
     libraries = ("qualtran", "cirq-core", "numpy", "scipy", "sympy", "qdk")
-    return {"qschr-bloqs": __version__} | {name: version(name) for name in libraries}
+    return {"qschr-bloqs": __version__} | {name: _version(name) for name in libraries}
+
+
+def _version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "absent"
 
 
 def plain(value: Any) -> Any:
