@@ -24,6 +24,7 @@ from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate, to
 from qschr_bloqs.block_encodings import (
     Axis,
     DenseEncoding,
+    PauliEncoding,
     StencilEncoding,
     UserEncoding,
     VectorState,
@@ -301,3 +302,54 @@ def test_an_encoding_built_on_a_rounded_one_owns_up_to_its_error():
     rounded = UserEncoding(attrs.evolve(X, alpha=4, epsilon=0.01))
     assert Preconditioned(rounded, Preconditioner(VectorState(1), 0.2)).epsilon == 0.01
     assert Augmented(rounded, 2.5).epsilon == 0.01 / 4
+
+
+EPS = np.finfo(float).eps
+NEARLY = {
+    "a small Pauli term": [[1 + 7 * EPS, 1 - 1e-10], [1 - 1e-10, 1]],
+    "a small asymmetry": [[1, 1 - 1e-10], [1 - 1e-10 + 6 * EPS, 1]],
+}
+
+
+def encoded_exactly(encoding):
+    """The 2 × 2 matrix that a bloq's own numbers stand for."""
+    if isinstance(encoding, StencilEncoding):
+        parts = [shift(2, k, encoding.axes[0].periodic) for (k,) in encoding.offsets.array]
+    elif isinstance(encoding, PauliEncoding):
+        parts = map(pauli, encoding.strings.array)
+    else:
+        matrix = encoding.matrix.array
+        return rational(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)
+    terms = zip(encoding.terms.coefficients.array, parts, strict=True)
+    return sum((rational(weight * part) for weight, part in terms), sympy.zeros(2))
+
+
+def rational(matrix):
+    return sympy.Matrix(np.real(matrix)).applyfunc(sympy.Rational)
+
+
+@pytest.mark.parametrize("encoding", ["auto", "pauli", "dense", "sparse"])
+@pytest.mark.parametrize("error", [1e-6, 1e-3])
+@pytest.mark.parametrize("name", NEARLY)
+def test_what_is_dropped_or_symmetrised_is_in_the_budget(name, error, encoding):
+    result = estimate(LinearSystem(NEARLY[name]), method="qsvt", error=error, encoding=encoding)
+    (oracle,) = {b for b in checks.parts_of(result.bloq) if b.oracle == "A"}
+    true, encoded = (
+        matrix.solve(sympy.ones(2, 1)).normalized()
+        for matrix in (rational(NEARLY[name]), encoded_exactly(oracle))
+    )
+    moved = float((true - encoded).norm())
+    # The bloq holds its coefficients as doubles, where the counts take them as exact.
+    assert moved <= result.plan.error_budget["entries of A"] + 1e-10
+    assert result.plan.error_bound <= error
+    if error == 1e-6:  # too tight to neglect anything
+        assert moved < 1e-7
+    elif name == "a small asymmetry":
+        assert oracle.self_inverse and moved > 1e-6
+
+
+def test_a_stencil_up_to_rounding_is_refused_where_the_rounding_matters():
+    system = LinearSystem(NEARLY["a small Pauli term"])
+    assert estimate(system, encoding="stencil").plan.error_budget["entries of A"] > 1e-5
+    with pytest.raises(InputError, match="only up to rounding"):
+        estimate(system, encoding="stencil", error=1e-6)

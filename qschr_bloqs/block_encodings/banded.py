@@ -33,6 +33,7 @@ class BandedEncoding(MatrixOracle):
         self_inverse: Whether terms 2i and 2i + 1 are each other's adjoints.
         offsets: Row less column, for each diagonal. None costs the shape alone.
         entries: Each diagonal over its largest entry, by column.
+        neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
 
     References:
         Sanders, Low, Scherer and Berry, arXiv:1807.03206.
@@ -47,6 +48,7 @@ class BandedEncoding(MatrixOracle):
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     entries: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
 
     @classmethod
     def from_matrix(cls, matrix: MatrixLike, *, entry_bits: int = 24) -> "BandedEncoding":
@@ -62,7 +64,7 @@ class BandedEncoding(MatrixOracle):
 
     @property
     def epsilon(self) -> Real:
-        return 2 * self.alpha / 2**self.entry_bits
+        return self.neglected + 2 * self.alpha / 2**self.entry_bits
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         bits, terms, precision = self.system_bitsize, self.terms, self.entry_bits
@@ -115,7 +117,13 @@ def encode_bands(source: MatrixSource) -> BandedEncoding:
     terms, selected = arrange(groups)
     offsets, rows = zip(*selected, strict=True)
     return BandedEncoding(
-        bits, terms, 1, self_inverse=source.hermitian, offsets=offsets, entries=rows
+        bits,
+        terms,
+        1,
+        self_inverse=source.hermitian,
+        offsets=offsets,
+        entries=rows,
+        neglected=source.asymmetry,
     )
 
 

@@ -94,6 +94,14 @@ class MatrixOracle(Encoding):
     oracle = "A"
 
     @property
+    def neglected(self) -> float:
+        return 0
+
+    @property
+    def epsilon(self) -> Real:
+        return self.neglected
+
+    @property
     def valid_rows(self) -> Size:
         """`system` must hold a value below this."""
         return 2**self.system_bitsize

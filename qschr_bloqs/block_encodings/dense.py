@@ -26,6 +26,7 @@ class DenseEncoding(MatrixOracle):
         system_bitsize: n.
         self_inverse: Whether A is Hermitian.
         matrix: A, padded to 2**n rows, or None to cost the shape alone.
+        neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
     """
 
     label = "A (dense)"
@@ -34,14 +35,11 @@ class DenseEncoding(MatrixOracle):
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     matrix: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     alpha: Real = attrs.field(default=1, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
 
     @classmethod
     def from_matrix(cls, matrix: MatrixLike) -> "DenseEncoding":
-        source = MatrixSource(matrix, None, "")
-        bits = row_bits(source.size)
-        padded = np.pad(source.matrix.toarray(), (0, 2**bits - source.size))
-        alpha = float(np.linalg.norm(padded, 2))
-        return cls(bits, self_inverse=source.hermitian, matrix=padded, alpha=alpha)
+        return encode_dense(MatrixSource(matrix, None, ""))
 
     @property
     def ancilla_bitsize(self) -> int:
@@ -66,3 +64,12 @@ class DenseEncoding(MatrixOracle):
             return None, values, vectors.conj().T
         left, values, right = np.linalg.svd(matrix)
         return right @ left, values, right
+
+
+def encode_dense(source: MatrixSource) -> DenseEncoding:
+    bits = row_bits(source.size)
+    padded = np.pad(source.matrix.toarray(), (0, 2**bits - source.size))
+    alpha = float(np.linalg.norm(padded, 2))
+    return DenseEncoding(
+        bits, self_inverse=source.hermitian, matrix=padded, alpha=alpha, neglected=source.asymmetry
+    )

@@ -1,5 +1,7 @@
 """Sums of Pauli strings."""
 
+import math
+
 import attrs
 
 from ..planning.quantities import Real, Size
@@ -22,6 +24,7 @@ class PauliEncoding(MatrixOracle):
         system_bitsize: n.
         terms: The coefficients.
         strings: Words such as "XIZ", or None to cost the shape alone.
+        neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
     """
 
     label = "A (Pauli)"
@@ -29,6 +32,7 @@ class PauliEncoding(MatrixOracle):
     system_bitsize: Size
     terms: Terms
     strings: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
 
     @classmethod
     def from_matrix(cls, matrix: MatrixLike) -> "PauliEncoding":
@@ -66,8 +70,12 @@ def _apply(s: Script, letter: str, wire: int) -> None:
     undo()
 
 
-def encode_paulis(source: MatrixSource) -> PauliEncoding:
-    found = source.pauli_terms or paulis.decompose(source.matrix)
+def encode_paulis(source: MatrixSource, allowance: float = math.inf) -> PauliEncoding:
+    """Terms at rounding level are dropped only if they add up to at most `allowance`."""
+    found, dropped = source.pauli_terms, 0.0
+    if not found:
+        found, dropped = paulis.without_rounding(paulis.decompose(source.matrix), allowance)
     real = {word: value.real if source.hermitian else value for word, value in found.items()}
     terms, strings = arrange([[term] for term in real.items() if term[1]])
-    return PauliEncoding(len(strings[0]), terms, strings=strings)
+    neglected = dropped + source.noise + source.asymmetry
+    return PauliEncoding(len(strings[0]), terms, strings=strings, neglected=neglected)

@@ -45,6 +45,7 @@ class SparseEncoding(MatrixOracle):
         is_complex: Whether entries have phases other than signs.
         self_inverse: Whether A is Hermitian.
         matrix: A, or None to cost the shape alone.
+        neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
 
     References:
         Gilyén, Su, Low and Wiebe, arXiv:1806.01838, lemma 47.
@@ -61,6 +62,7 @@ class SparseEncoding(MatrixOracle):
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     matrix: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     alpha: Real = attrs.field(default=1, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
 
     @classmethod
     def from_matrix(
@@ -79,8 +81,10 @@ class SparseEncoding(MatrixOracle):
     @property
     def epsilon(self) -> Real:
         if self.angles is None:
-            return 0
-        return self.alpha * (2 * self.slot_bits + 3) * math.pi / 2**self.angles.bits
+            return self.neglected
+        return (
+            self.neglected + self.alpha * (2 * self.slot_bits + 3) * math.pi / 2**self.angles.bits
+        )
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         slot, unused_in, unused_out = split(ancilla, self.slot_bits, 1)
@@ -158,7 +162,7 @@ def encode_entries(source: MatrixSource) -> SparseEncoding:
     return SparseEncoding(
         row_bits(source.size), max(source.size, 2), index_bits(fullest),
         is_complex=np.iscomplexobj(matrix), self_inverse=source.hermitian, matrix=matrix,
-        alpha=norm_bound(matrix),
+        alpha=norm_bound(matrix), neglected=source.asymmetry,
     )  # fmt: skip
 
 

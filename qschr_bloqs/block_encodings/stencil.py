@@ -15,7 +15,7 @@ from ..primitives.lookup import Lookup
 from ..primitives.script import Wire, Wires, split
 from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
-from ..problem.stencil import Stencil, find_stencil
+from ..problem.stencil import Stencil
 from .base import MatrixOracle, row_bits
 from .terms import Terms, arrange
 
@@ -52,6 +52,7 @@ class StencilEncoding(MatrixOracle):
         terms: The coefficients.
         self_inverse: Whether terms 2i and 2i + 1 are each other's adjoints.
         offsets: For each term, its shift along each axis. None costs the shape alone.
+        neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
     """
 
     label = "A (stencil)"
@@ -60,11 +61,12 @@ class StencilEncoding(MatrixOracle):
     terms: Terms
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
 
     @classmethod
     def from_matrix(cls, matrix: MatrixLike) -> "StencilEncoding":
         source = MatrixSource(matrix, None, "")
-        if (stencil := find_stencil(source.matrix)) is None:
+        if (stencil := source.stencil) is None:
             raise InputError("The matrix is not a stencil: its diagonals are not constant.")
         return encode_stencil(stencil, source.hermitian)
 
@@ -167,4 +169,6 @@ def encode_stencil(stencil: Stencil, hermitian: bool) -> StencilEncoding:
             groups.append([(forward, share), (back, np.conj(share))])
             seen.add(back)
     terms, offsets = arrange(groups)
-    return StencilEncoding(axes, terms, self_inverse=hermitian, offsets=offsets)
+    return StencilEncoding(
+        axes, terms, self_inverse=hermitian, offsets=offsets, neglected=stencil.misfit
+    )

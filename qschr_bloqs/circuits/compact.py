@@ -18,9 +18,9 @@ from ..oracles.fourier import Fourier
 from ..oracles.schrodingerization import KernelState
 from ..planning import gaussian
 from ..planning.grid import Grid
-from ..planning.walsh import walsh_transform
 from ..primitives.scripted import Scripted
 from ..problem.matrices import MatrixSource
+from ..problem.walsh import walsh_transform
 from .cirq_circuits import to_cirq
 
 MOST_ROWS = 4

@@ -14,6 +14,9 @@ MATRIX_SHARE = 0.01
 RHS_SHARE = 0.01
 ROTATION_SHARE = 0.05
 SOLVER_SHARE = 0.91
+# The most that the solver gives up so that rounding in A need not spoil its structure. That adds
+# a few percent to a degree, and losing the structure can double the cost.
+NEGLECT_SHARE = 0.3
 
 
 @attrs.frozen

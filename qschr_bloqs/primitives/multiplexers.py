@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ..planning.quantities import Size
-from ..planning.walsh import walsh_transform
+from ..problem.walsh import walsh_transform
 from .arithmetic import Add
 from .data import Data, as_data
 from .gates import Script

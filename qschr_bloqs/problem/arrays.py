@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 MatrixLike: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | cirq.PauliSum"
 
+UNIT_ROUNDOFF = 2.0**-53
 # Entries that differ by this much of the largest one differ only by rounding.
 ROUNDING = 8 * float(np.finfo(float).eps)
 
@@ -81,7 +82,7 @@ def hermitian_part_if_close(matrix: scipy.sparse.csr_array) -> scipy.sparse.csr_
 def norm_bound(matrix: scipy.sparse.csr_array) -> float:
     """sqrt(|A|_1 |A|_inf), which is at least the largest singular value."""
     columns, rows = (float(abs(matrix).sum(axis=axis).max()) for axis in (0, 1))
-    return rows * (columns / rows) ** 0.5
+    return rows and rows * (columns / rows) ** 0.5
 
 
 def _numbers(values: Any, name: str) -> np.ndarray:

@@ -1,23 +1,41 @@
 """A system whose entries are at hand."""
 
 from functools import cached_property
-from typing import Any
 
+import attrs
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from . import paulis
-from .arrays import as_matrix, as_vector, hermitian_part_if_close, norm_bound
+from .arrays import (
+    UNIT_ROUNDOFF,
+    MatrixLike,
+    as_matrix,
+    as_vector,
+    hermitian_part_if_close,
+    norm_bound,
+)
 from .facts import SpectralFacts, definite_sign, matrix_facts
 from .sources import AnalysedSource
 from .stencil import Stencil, find_stencil
 
 
 class MatrixSource(AnalysedSource):
+    """A matrix that is Hermitian but for rounding is taken as Hermitian, unless told otherwise.
+
+    Args:
+        noise: Bound on the norm by which rounding has moved `matrix` from the user's own system.
+            Angles can make that good, but an encoding that relies on equal entries cannot.
+    """
+
     rhs: np.ndarray
 
-    def __init__(self, matrix: Any, rhs: Any, name: str) -> None:
+    def __init__(
+        self, matrix: MatrixLike, rhs: ArrayLike | None, name: str, *, noise: float = 0,
+        symmetrise: bool = True,
+    ) -> None:  # fmt: skip
         self.pauli_terms: paulis.PauliTerms | None = None
         if type(matrix).__module__.startswith("cirq"):
             import cirq
@@ -25,14 +43,40 @@ class MatrixSource(AnalysedSource):
             if isinstance(matrix, cirq.PauliSum | cirq.PauliString):
                 self.pauli_terms = paulis.terms_of_sum(cirq.PauliSum.wrap(matrix))
                 matrix = paulis.matrix_of(self.pauli_terms)
-        given = as_matrix(matrix)
-        symmetrised = hermitian_part_if_close(given)
-        self.matrix = given if symmetrised is None else symmetrised
-        self.name, self.size, self.hermitian = name, given.shape[0], symmetrised is not None
+        self.given, self.noise = as_matrix(matrix), noise
+        symmetrised = hermitian_part_if_close(self.given) if symmetrise else None
+        self.matrix = self.given if symmetrised is None else symmetrised
+        self.name, self.size, self.hermitian = name, self.given.shape[0], symmetrised is not None
+        self.asymmetry = norm_bound(self.given - self.matrix) + noise if self.hermitian else 0.0
+        if self.hermitian and self.pauli_terms:
+            self.asymmetry = max(
+                self.asymmetry, sum(abs(c.imag) for c in self.pauli_terms.values())
+            )
         self.rhs = np.ones(self.size) if rhs is None else as_vector(rhs, self.size)
         self.inputs = {"system": name}
         if rhs is None:
             self.notes = ("No right-hand side was given, so b is all ones.",)
+
+    def allowance(self, drift: float) -> float:
+        return drift * self.facts.sigma_min
+
+    def within(self, drift: float) -> "MatrixSource":
+        return (
+            self
+            if not self.asymmetry or self.asymmetry <= self.allowance(drift)
+            else self._as_given
+        )
+
+    @cached_property
+    def _as_given(self) -> "MatrixSource":
+        source = MatrixSource(self.given, self.rhs, self.name, noise=self.noise, symmetrise=False)
+        source.pauli_terms, source.inputs = self.pauli_terms, self.inputs
+        source.notes = (
+            *self.notes,
+            "A is Hermitian but for rounding. At this κ and error that rounding matters, so A is "
+            "treated as a general matrix.",
+        )
+        return source
 
     def explicit(self) -> "MatrixSource":
         return self
@@ -56,7 +100,10 @@ class MatrixSource(AnalysedSource):
 
     @cached_property
     def stencil(self) -> Stencil | None:
-        return find_stencil(self.matrix)
+        stencil = find_stencil(self.matrix)
+        return stencil and attrs.evolve(
+            stencil, misfit=stencil.misfit + self.noise + self.asymmetry
+        )
 
     @cached_property
     def row_norms(self) -> np.ndarray:
@@ -69,6 +116,9 @@ class MatrixSource(AnalysedSource):
             raise InputError(f"A is singular: row {np.argmin(self.row_norms) + 1} is zero.")
         weights = 1 / self.row_norms
         rhs = self.rhs / np.abs(self.rhs).max() * (weights / weights.max())
-        scaled = MatrixSource(scipy.sparse.diags_array(weights) @ self.matrix, rhs, self.name)
+        matrix = scipy.sparse.diags_array(weights) @ self.given
+        is_exact = (np.frexp(weights)[0] == 0.5).all()
+        noise = 0 if is_exact else UNIT_ROUNDOFF * norm_bound(matrix)
+        scaled = MatrixSource(matrix, rhs, self.name, noise=noise)
         scaled.inputs, scaled.notes = self.inputs, self.notes
         return scaled

@@ -50,10 +50,11 @@ class ModelSource(AnalysedSource):
         diagonal = 2 * self.dim - self.shift
         if self.shift:  # one lost to rounding would get Poisson's cheaper encoding
             diagonal = min(diagonal, math.nextafter(2 * self.dim, 0))
+        drift = self.drift and math.copysign(max(abs(self.drift), 2**-52), self.drift)  # likewise
         terms = {(0,) * self.dim: diagonal}
         for axis in range(self.dim if self.points > 1 else 0):
             for step in (1, -1):
-                terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * self.drift
+                terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * drift
         if not (kept := {offset: value for offset, value in terms.items() if value}):
             raise InputError(f"{self.name} is singular: all its entries are zero.")
         return Stencil((self.points,) * self.dim, (False,) * self.dim, kept)

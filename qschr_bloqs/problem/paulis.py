@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 
 from ..errors import InputError
 from .arrays import ROUNDING
 from .limits import check_shape
+from .walsh import walsh_transform
 
 MOST_DECOMPOSED_ROWS = 256
 
@@ -42,15 +42,35 @@ def matrix_of(terms: PauliTerms) -> scipy.sparse.coo_array:
 
 
 def decompose(matrix: scipy.sparse.csr_array) -> PauliTerms:
-    """The terms of a small matrix, padded with zeros to a power of two."""
+    """The terms of a small matrix, padded with zeros to a power of two. None is left out."""
     bits = max((matrix.shape[0] - 1).bit_length(), 1)
     dense = np.pad(matrix.toarray(), (0, 2**bits - matrix.shape[0]))
     columns = np.arange(2**bits)
     flips = columns[:, None]
-    weights = dense[columns ^ flips, columns] @ scipy.linalg.hadamard(2**bits) / 2**bits
+    lines = dense[columns ^ flips, columns]
+    weights = _exact_means(lines.real) + 1j * _exact_means(lines.imag)
     weights = weights * _phases(0, flips, columns).conj()
-    kept = np.argwhere(np.abs(weights) > ROUNDING * np.abs(weights).max())
-    return {_word(flip, sign, bits): complex(weights[flip, sign]) for flip, sign in kept}
+    return {_word(f, sign, bits): complex(weights[f, sign]) for f, sign in np.argwhere(weights)}
+
+
+def _exact_means(lines: np.ndarray) -> np.ndarray:
+    """Each row's Walsh coefficients, in integers, so that a zero is a zero and not rounding."""
+    means, filled = np.zeros(lines.shape), lines.any(axis=1)
+    if filled.any():
+        fractions, powers = np.frexp(lines[filled])
+        least = min(int(powers.min()), 0)
+        whole = np.ldexp(fractions, 53).astype(np.int64).astype(object) << (powers - least)
+        means[filled] = walsh_transform(whole) / (lines.shape[1] << 53 - least)
+    return means
+
+
+def without_rounding(terms: PauliTerms, allowance: float) -> tuple[PauliTerms, float]:
+    """Drops the terms at rounding level if they add up to at most `allowance`, and says to what."""
+    level = ROUNDING * max(map(abs, terms.values()))
+    dropped = sum(abs(value) for value in terms.values() if abs(value) <= level)
+    if dropped > allowance:
+        return terms, 0
+    return {word: value for word, value in terms.items() if abs(value) > level}, dropped
 
 
 def _phases(column: Any, flip: Any, sign: Any) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What stands behind a `LinearSystem`. Each kind of source answers these questions for itself."""
 
 import abc
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -54,6 +55,14 @@ class Source(abc.ABC):
     @abc.abstractmethod
     def assumptions(self) -> Iterator[str]:
         """What a report must say about where its facts come from."""
+
+    def allowance(self, drift: float) -> float:
+        """The norm that an encoding may neglect, if x may move by this share of its length."""
+        return math.inf
+
+    def within(self, drift: float) -> "Source":
+        """This system, with no tidying that would move x further than that."""
+        return self
 
     def entries_for_checking(self) -> "MatrixSource":
         """What a simulation's result is compared with."""

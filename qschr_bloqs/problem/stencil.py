@@ -29,6 +29,7 @@ class Stencil:
     shape: tuple[int, ...]
     periodic: tuple[bool, ...]
     terms: Mapping[Offset, complex]
+    misfit: float = 0  # bound on the norm of its difference from the system's matrix
 
     @property
     def alpha(self) -> float:
@@ -96,4 +97,7 @@ def _fit(
         if expected > entries.nnz or np.abs(values - values[first][group]).max() > tolerance:
             return None
     terms = {tuple(o.tolist()): v.item() for o, v in zip(offsets.T, values[first], strict=True)}
-    return Stencil(shape, periodic, terms)
+    misfits = np.zeros(len(first))
+    np.maximum.at(misfits, group, np.abs(values - values[first][group]))
+    # Twice, since a Hermitian encoding takes each term from its mirror image's entries.
+    return Stencil(shape, periodic, terms, 2 * float(misfits.sum()))

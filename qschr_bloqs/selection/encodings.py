@@ -8,7 +8,7 @@ import attrs
 from ..block_encodings.banded import count_diagonals, encode_bands, refine_bands
 from ..block_encodings.base import MatrixOracle, Preparation
 from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
-from ..block_encodings.dense import DenseEncoding
+from ..block_encodings.dense import encode_dense
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
 from ..block_encodings.states import cheapest_state
@@ -63,33 +63,33 @@ class Choice:
         return Oracles(encoding, prepare, axes)
 
 
-def _stencil(source: Source) -> Choice | str:
+def _stencil(source: Source, allowance: float) -> Choice | str:
     if source.stencil is None:
         return f"its diagonals are not constant, or there are more than {MOST_SHIFTS:,}"
     encoding = encode_stencil(source.stencil, source.hermitian)
     return Choice("stencil", encoding, axes=encoding.axes)
 
 
-def _banded(source: Source) -> Choice | str:
+def _banded(source: Source, allowance: float) -> Choice | str:
     limit = min(MOST_DIAGONALS, _MOST_BANDED_ENTRIES // source.size)
     if count_diagonals(source.explicit().matrix) > limit:
         return f"it has more than {limit} diagonals"
     return Choice("banded", encode_bands(source.explicit()), refine_bands)
 
 
-def _pauli(source: Source) -> Choice | str:
+def _pauli(source: Source, allowance: float) -> Choice | str:
     if source.size > paulis.MOST_DECOMPOSED_ROWS and not source.explicit().pauli_terms:
         return f"it has more than {paulis.MOST_DECOMPOSED_ROWS} rows and is not a cirq.PauliSum"
-    return Choice("pauli", encode_paulis(source.explicit()))
+    return Choice("pauli", encode_paulis(source.explicit(), allowance / 2))
 
 
-def _dense(source: Source) -> Choice | str:
+def _dense(source: Source, allowance: float) -> Choice | str:
     if source.size > MOST_DENSE_ROWS:
         return f"it has more than {MOST_DENSE_ROWS} rows"
-    return Choice("dense", DenseEncoding.from_matrix(source.explicit().matrix))
+    return Choice("dense", encode_dense(source.explicit()))
 
 
-def _sparse(source: Source) -> Choice | str:
+def _sparse(source: Source, allowance: float) -> Choice | str:
     return Choice("sparse", encode_entries(source.explicit()), refine_entries)
 
 
@@ -103,7 +103,16 @@ ENCODINGS = {
 }
 
 
-def encoding_choices(source: Source, name: str) -> list[Choice]:
+def _suited(name: str, source: Source, drift: float) -> Choice | str:
+    allowance = source.allowance(drift)
+    choice = ENCODINGS[name](source, allowance)
+    if isinstance(choice, Choice) and choice.encoding.neglected > allowance:
+        return "it has that structure only up to rounding, which matters at this κ and error"
+    return choice
+
+
+def encoding_choices(source: Source, name: str, drift: float) -> list[Choice]:
+    """`drift` is how far x may move, relative to its length, for what an encoding neglects."""
     require_choice("encoding", name, ("auto", *ENCODINGS))
     if not source.has_entries:
         if name != "auto":
@@ -112,8 +121,8 @@ def encoding_choices(source: Source, name: str) -> list[Choice]:
     if name == "auto":
         name = source.native_encoding or name
     if name == "auto":
-        return [c for make in ENCODINGS.values() if isinstance(c := make(source), Choice)]
-    choice = ENCODINGS[name](source)
+        return [c for kind in ENCODINGS if isinstance(c := _suited(kind, source, drift), Choice)]
+    choice = _suited(name, source, drift)
     if isinstance(choice, str):
         raise InputError(f"The {name} encoding does not suit this matrix: {choice}.")
     return [choice]

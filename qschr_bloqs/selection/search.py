@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from ..costs.logical import queries
 from ..errors import InputError
+from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE
 from ..planning.kernels import Kernel
 from ..problem.sources import Source
 from ..solvers.methods import METHODS
@@ -46,8 +47,9 @@ def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Co
 
 
 def _candidates(source: Source, options: Options) -> Iterator[Candidate]:
-    scaled, method = SCALINGS[options.scale](source), METHODS[options.method]
-    for choice in encoding_choices(scaled, options.encoding):
+    drift, method = NEGLECT_SHARE * min(options.error, LOOSEST_ERROR), METHODS[options.method]
+    scaled = SCALINGS[options.scale](source).within(drift / 2)
+    for choice in encoding_choices(scaled, options.encoding, drift):
         for route in method.routes:
             for preconditioned in _preconditioner_settings(options, route):
                 yield Candidate(options.scale, scaled, choice, method, route, preconditioned)

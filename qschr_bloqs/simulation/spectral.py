@@ -48,7 +48,7 @@ def run_spectral(
 
 def classical_state(system: MatrixSource) -> np.ndarray:
     """For comparison only."""
-    matrix = system.matrix.toarray()
+    matrix = system.given.toarray()
     return unit(np.linalg.solve(matrix / np.abs(matrix).max(), unit(system.rhs)))
 
 

@@ -137,3 +137,9 @@ def substituted(formulas, symbols, sizes):
     return {
         key: (sympy.Integer(0) + formula).subs(values).doit() for key, formula in formulas.items()
     }
+
+
+def parts_of(bloq):
+    """Every bloq of this package that it calls, without adjoints and controls."""
+    callees = [callee for callee in bloq.callees if hasattr(callee, "callees")]
+    return {bloq.base}.union(*map(parts_of, callees))
