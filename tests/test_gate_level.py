@@ -9,7 +9,7 @@ from sweep import checks, simulator
 from sweep.references import noise
 from systems import HERMITIAN, METHODS, TRIANGULAR, distance
 
-from qschr_bloqs import InputError, LinearSystem, estimate, simulate, to_cirq
+from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate, to_cirq
 
 
 def check_gates(matrix, rhs, backend="qsim", error=0.1, **options):
@@ -185,3 +185,17 @@ def test_progress_is_reported_to_the_end():
         progress=lambda *args: calls.append(args),
     )
     assert len(calls) > 2 and calls[-1][0] == calls[-1][1]
+
+
+@pytest.mark.parametrize(
+    ("backend", "error", "word"), [("qsim", 1e-8, "single"), ("spectral", 1e-20, "double")]
+)
+def test_a_backend_that_cannot_resolve_the_error_says_so(backend, error, word):
+    with pytest.warns(UserWarning, match=f"{word} precision"):
+        result = simulate(LinearSystem(*HERMITIAN), error=error, method="qsvt", backend=backend)
+    assert any(f"{word} precision" in text for text in result.assumptions)
+
+
+def test_an_export_says_when_its_angles_are_too_coarse():
+    with pytest.warns(UserWarning, match="angles in double precision"):
+        export(LinearSystem(*HERMITIAN), to="qasm", error=1e-12, method="qsvt")

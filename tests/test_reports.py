@@ -9,8 +9,9 @@ import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
+import numpy as np
 import pytest
-from systems import HERMITIAN
+from systems import HERMITIAN, METHODS
 
 from qschr_bloqs import InputError, LinearSystem, compare, estimate, formulas, load_report, simulate
 from qschr_bloqs.api.studies import run_study
@@ -136,10 +137,37 @@ def test_the_page_gives_the_answer_and_then_its_reasons():
 
 
 @pytest.mark.parametrize("kappa", [1, 3, 1e3, 1e12])
-def test_the_plotted_response_keeps_within_its_bound_and_comes_near_it(kappa):
-    for result in compare(LinearSystem.black_box(kappa=kappa, qubits=4)):
+@pytest.mark.parametrize("error", [1e-3, 1e-11, 1e-14, 1e-30])
+def test_the_plotted_response_keeps_within_its_bound_and_comes_near_it(kappa, error):
+    for result in compare(LinearSystem.black_box(kappa=kappa, qubits=4), error=error):
         for curve in result.to_dict()["response"]:
             assert 0.3 * (kappa > 1) <= max(map(abs, curve["y"])) / curve["bound"] <= 1 + 1e-4
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "tuned"}, {"method": "tuned", "kernel": "kaiser"}, {"method": "qsvt"}]
+)
+def test_the_plotted_line_follows_every_wave(options):
+    for curve in estimate(LinearSystem.from_model("poisson"), **options).to_dict()["response"]:
+        line = np.array(curve["y"][: curve["resolved"]])
+        assert np.abs(np.diff(line, 2)).max() < 0.2 * curve["bound"] and curve["x"][-1] > 0.99
+
+
+def test_a_comparison_says_that_free_oracles_are_left_out_and_what_each_table_is_for():
+    comparison = compare(LinearSystem.black_box(kappa=1000, qubits=20))
+    text = comparison.render("md")
+    assert "besides those of the oracles" in repr(comparison) and "T count, oracles free" in text
+    assert "## Where the T gates of one run go" in text
+    priced = compare(LinearSystem.black_box(kappa=1000, qubits=20, oracle_t=50)).render("md")
+    assert "besides" not in priced and "oracles free" not in priced
+    frame = run_study(parse_study({"grid": {"kappa": 10, "qubits": 2}}), None)
+    assert "besides those of" in repr(frame)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_gate_goes_to_a_preconditioner_that_is_off(method):
+    result = estimate(LinearSystem.from_model("poisson"), method=method, precondition="off")
+    assert "preconditioner" not in {row.name for row in result.oracles}
 
 
 def test_a_report_records_its_inputs(tmp_path):

@@ -15,6 +15,7 @@ from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
 from ..selection.search import ranked
 from ..simulation import devices
+from ..simulation.precision import export_note
 from ..simulation.probing import checked, probed
 from ..simulation.statevector import LONGEST_SECONDS
 from .keywords import KeywordsWithMethod, spelled_out
@@ -62,6 +63,8 @@ def export(
         )  # as the service would
         warnings.warn(DISCLAIMER, stacklevel=2)
         text = to_json(circuit)
+    if to in ("cirq", "qasm") and (note := export_note(costed)):
+        warnings.warn(note, stacklevel=2)
     if path is not None:
         write_atomically(Path(path), text)
     return text

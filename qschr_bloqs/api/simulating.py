@@ -1,5 +1,6 @@
 """Running a solver on one of the backends."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, Unpack
 
@@ -17,6 +18,7 @@ from ..selection.costed import Costed
 from ..selection.options import Options
 from ..selection.search import ranked
 from ..simulation import spectral, statevector
+from ..simulation.precision import precision_note
 from ..simulation.probing import probed
 from ..simulation.sampling import sample_compact
 from .estimating import full_record
@@ -86,6 +88,11 @@ def simulate(
                 f"The cheapest circuit, at {ranking[0].t_per_success:.3g} T per success, is too "
                 "large to simulate quickly. A narrower one was run, and is the one costed here."
             )
+    if backend != "willow" and (
+        note := precision_note(costed, backend, outcome["error"], outcome.get("gates", 0))
+    ):
+        warnings.warn(note, stacklevel=2)
+        notes.append(note)
     record = full_record(costed, ranking, *notes)
     return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
 

@@ -37,10 +37,13 @@ class Damping(Encoding):
     """D = I - (1 - s)|0><0|, as its own inverse. With s = 0 it takes no rotation."""
 
     label = "D"
-    oracle = "preconditioner"
 
     system_bitsize: Size
     s: Real
+
+    @property
+    def oracle(self) -> str:  # type: ignore[override]
+        return "projector on b" if self.s == 0 else "preconditioner"
 
     @property
     def ancilla_bitsize(self) -> int:

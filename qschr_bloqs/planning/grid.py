@@ -95,9 +95,11 @@ class Grid:
         modes[0] /= 2
         momenta = np.arange(points // 2) * (np.pi / self.radius)
         nodes, weights = gauss_rule(self.nodes)
-        values = np.empty(len(eigenvalues))
-        for index, eigenvalue in enumerate(eigenvalues):
-            turn = momenta * (eigenvalue * self.time / 2)
+        values = []
+        for part in np.array_split(
+            eigenvalues, min(len(eigenvalues), 1 + points * len(eigenvalues) // 2**17)
+        ):
+            turn = np.outer(part * (self.time / 2), momenta)
             per_step = turn / 2**self.step_bits
             rule = sum(
                 w * np.cos(per_step * (2 * x - 1)) for x, w in zip(nodes, weights, strict=True)
@@ -106,10 +108,9 @@ class Grid:
             steps = np.divide(
                 sine, np.sin(per_step), out=np.full_like(turn, 2.0**self.step_bits), where=turn != 0
             )
-            values[index] = (
-                self.step * (rule * steps) @ (modes.real * np.cos(turn) - modes.imag * sine)
-            )
-        return values
+            terms = rule * steps * (modes.real * np.cos(turn) - modes.imag * sine)
+            values.append(self.step * terms.sum(axis=1))
+        return np.concatenate(values)
 
     def limiting_response(self, eigenvalues: np.ndarray) -> np.ndarray:
         """f without wrap-round and quadrature error, at a cost that does not grow with N_p."""

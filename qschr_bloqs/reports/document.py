@@ -47,13 +47,17 @@ class Notes:
 
 @attrs.frozen
 class Plot:
-    """Log-log lines, or one response between its bounds if `bound` is given."""
+    """Log-log lines, or one response between its bounds if `bound` is given.
+
+    Past its first `resolved` points a response comes in pairs, which are the edges of a band.
+    """
 
     title: str
     x_label: str
     y_label: str
     lines: Mapping[str, tuple[Sequence[float], Sequence[float]]]
     bound: float | None = None
+    resolved: int | None = None
 
 
 Block = Table | Notes | Plot

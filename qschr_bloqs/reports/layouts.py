@@ -30,6 +30,18 @@ LABELS = {
 }  # fmt: skip
 
 
+BESIDES = " besides those of the oracles"
+
+
+def oracles_are_free(settings: Record) -> bool:
+    """For a report's source, or a study's point."""
+    return (
+        "kappa" in settings
+        and settings.get("system", "black box") == "black box"
+        and not (settings.get("oracle_t") or settings.get("rhs_t"))
+    )
+
+
 def label(key: str) -> str:
     return LABELS.get(key, key.replace("_", " "))
 
@@ -83,11 +95,13 @@ def comparison_document(records: list[Record]) -> Document:
                 physical["code_distance"],
             ]
         )
-    columns = ("method", "queries to A", "queries to b", "T count", "logical qubits", "T over best")
+    free = oracles_are_free(best["inputs"]["source"])
+    t_count = "T count, oracles free" if free else "T count"
+    columns = ("method", "queries to A", "queries to b", t_count, "logical qubits", "T over best")
     baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
     lead = (
         f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
-        f"{winner}{baseline} is cheapest: {least:.3g} T gates per success on "
+        f"{winner}{baseline} is cheapest: {least:.3g} T gates per success{BESIDES * free} on "
         f"{best['logical']['qubits']:,} logical qubits."
     )
     blocks: list[Block] = [
@@ -98,7 +112,7 @@ def comparison_document(records: list[Record]) -> Document:
             machines,
         ),
         _side_by_side(
-            "Where the T gates go",
+            "Where the T gates of one run go",
             "oracle",
             records,
             lambda r: {o["name"]: o["t_count"] for o in r["oracles"]},
@@ -141,7 +155,7 @@ def _lead(record: Record) -> str:
         time = cell_text(duration(physical["seconds"]))
         machine = f", or about {time} on {physical['qubits']:,} physical qubits"
     source, success = record["inputs"]["source"], plan["success_probability"]
-    free = " besides those of the oracles" * (source.get("oracle_t") == source.get("rhs_t") == 0)
+    free = BESIDES * oracles_are_free(source)
     chance = f", and succeeds at least {_rounded_down(100 * success)}% of the time" * (
         success < 0.95
     )
@@ -193,7 +207,8 @@ def _budget_table(record: Record) -> Table:
 def _response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
     for curve in record["response"]:
         line = {"value": (curve["x"], curve["y"])}
-        yield Plot(prefix + curve["name"], "singular value λ, over α", "", line, curve["bound"])
+        title, resolved = prefix + curve["name"], curve.get("resolved")
+        yield Plot(title, "singular value λ, over α", "", line, curve["bound"], resolved)
 
 
 def _physical_notes(record: Record) -> list[str]:

@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 from .document import Plot, cell_text
@@ -18,16 +19,23 @@ def draw(plot: Plot, image_format: str) -> bytes:
         figure = Figure(figsize=(6.4, 4 if plot.bound is None else 2.9), layout="constrained")
         axes = figure.subplots()
         styles = zip(cycle(_COLOURS), cycle("osD^v"))
-        for (name, (x, y)), (colour, marker) in zip(plot.lines.items(), styles, strict=False):
+        for (name, points), (colour, marker) in zip(plot.lines.items(), styles, strict=False):
+            (x, y), drawn = np.array(points, float), plot.resolved
             marker = marker if plot.bound is None or len(x) == 1 else ""
             axes.plot(
-                [*map(float, x)],
-                [*map(float, y)],
+                x[:drawn],
+                y[:drawn],
                 color=colour,
                 marker=marker,
                 markersize=4,
                 label=_literal(name),
             )
+            if drawn is not None and (pairs := (len(x) - drawn) // 2) > 0:
+                edges = np.sort(y[drawn:][: 2 * pairs].reshape(pairs, 2)).T
+                axes.fill_between(
+                    x[drawn::2][:pairs], *edges, color=colour, alpha=0.3, linewidth=0,
+                    label="its range, where waves are too close to draw",
+                )  # fmt: skip
         axes.set(xscale="log", xlabel=_literal(plot.x_label), ylabel=_literal(plot.y_label))
         if plot.bound is None:
             axes.set_yscale("log")
@@ -37,7 +45,12 @@ def draw(plot: Plot, image_format: str) -> bytes:
             axes.set_ylim(-1.25 * plot.bound, 1.25 * plot.bound)
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
-        figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=9)
+        figure.legend(
+            loc="outside upper center",
+            ncols=2 + (plot.bound is not None),
+            frameon=False,
+            fontsize=9,
+        )
         output = io.BytesIO()
         figure.savefig(
             output,

@@ -83,7 +83,8 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         "physical": physical_costs(options.physical_model, work, options.hardware),
         "classical": {"seconds": source.solve_seconds},
         "response": [
-            {"name": c.name, "bound": c.bound, "x": _short(c.x, 9), "y": _short(c.y, 5)}
+            {"name": c.name, "bound": c.bound, "x": _short(c.x, 9), "y": _short(c.y, 5),
+             "resolved": c.resolved}
             for c in costed.plan.curves()
         ],
         "inputs": {"source": source.inputs, "options": chosen},

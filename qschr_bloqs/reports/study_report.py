@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .document import Block, Document, Notes, Plot, Record, Table, duration
-from .layouts import label, settings
+from .layouts import BESIDES, label, oracles_are_free, settings
 from .plain_formats import flattened
 from .report import Report
 from .saving import write_atomically
@@ -116,6 +116,8 @@ class StudyReport(Report):
         lead = f"{len(done)} of {len(rows)} points were costed"
         if costs := [row["t_per_success"] for row in done]:
             lead += f", from {min(costs):.3g} to {max(costs):.3g} T gates per success"
+            free = [oracles_are_free(point["inputs"]) for point in self._data["points"]]
+            lead += BESIDES * any(free) + " that are free" * (any(free) and not all(free))
         fixed = {
             k: v for k, v in flattened(self._data["points"][0]["inputs"]).items() if k not in varied
         }

@@ -10,22 +10,18 @@ from ..oracles.amplification import Attempt
 from ..oracles.solver import Solver
 from ..planning.amplification import Exact, FixedPoint, Schedule, success_through_filter
 from ..planning.budget import Target
+from ..planning.curves import Curve, filter_curve
 from ..planning.grid import Grid
 from ..planning.polynomials import HEADROOM, Filter
 from .plan import (
-    Curve,
     Evaluate,
     Oracles,
     Plan,
     apply_even,
     damp,
-    filter_curve,
     schedule_parameters,
     solver_bloq,
-    spectrum_points,
 )
-
-_LARGEST_SUMMED_GRID_BITS = 10
 
 
 class Inverter(abc.ABC):
@@ -45,6 +41,10 @@ class Inverter(abc.ABC):
     @abc.abstractmethod
     def response(self, values: np.ndarray) -> np.ndarray:
         """f, close to the reciprocal."""
+
+    @abc.abstractmethod
+    def curve(self, name: str, kappa: float) -> Curve:
+        """lambda f - 1 over the spectrum."""
 
     @abc.abstractmethod
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt: ...
@@ -104,13 +104,8 @@ class InversionPlan(Plan):
         )
 
     def curves(self) -> list[Curve]:
-        x, grid = spectrum_points(self.kappa), self.inverter.grid
         name = "λf(λ) − 1" + " of the coarse solve" * (self.filter is not None)
-        if grid is not None and grid.momentum_bits > _LARGEST_SUMMED_GRID_BITS:
-            name, f = f"{name}, without wrap-round and quadrature error", grid.limiting_response(x)
-        else:
-            f = self.inverter.response(x)
-        curves = [Curve(name, x, x * f - 1, self.coarse_error)]
+        curves = [self.inverter.curve(name, self.kappa)]
         return curves if self.filter is None else [*curves, filter_curve(self.filter)]
 
     def run(

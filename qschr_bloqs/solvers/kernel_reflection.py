@@ -15,17 +15,16 @@ from ..oracles.solver import Solver
 from ..planning import symbols as y
 from ..planning.amplification import FixedPoint, Schedule, fixed_point_rounds
 from ..planning.budget import SOLVER_SHARE
+from ..planning.curves import Curve, filter_curve
 from ..planning.polynomials import HEADROOM, Filter, KernelReflection, Polynomial
 from ..planning.quantities import Real
 from .plan import (
-    Curve,
     Evaluate,
     Oracles,
     Plan,
     Request,
     apply_even,
     damp,
-    filter_curve,
     schedule_parameters,
     solver_bloq,
 )  # fmt: skip

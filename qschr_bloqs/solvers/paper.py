@@ -22,6 +22,7 @@ from ..planning import symbols as y
 from ..planning.amplification import Schedule, fixed_point_rounds
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.calculator import Numbers
+from ..planning.curves import ROUNDING_FLOOR, Curve, grid_curve, truncation_curve
 from ..planning.grid import Grid, select_times
 from ..planning.kernels import GAUSSIAN, sample_kernel, sampling_cost
 from ..planning.preconditioning import kappa_for_s
@@ -97,6 +98,12 @@ class PaperInverter(Inverter):
 
     def response(self, values: np.ndarray) -> np.ndarray:
         return self.grid.response(values)
+
+    def curve(self, name: str, kappa: float) -> Curve:
+        bound = sum(self.errors.values())
+        if bound < ROUNDING_FLOOR and "cutoff" in self.labels:
+            return truncation_curve(self.grid.time, kappa, bound)
+        return grid_curve(self.grid, kappa, name, bound)
 
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
         grid = self.grid

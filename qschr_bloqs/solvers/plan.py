@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,10 +15,9 @@ from ..oracles.qsvt import SingularValueTransform
 from ..oracles.solver import Solver
 from ..planning.amplification import FixedPoint, Schedule
 from ..planning.budget import Target
+from ..planning.curves import Curve
 from ..planning.kernels import Kernel
-from ..planning.polynomials import Filter, Polynomial
-
-_CURVE_POINTS = 48
+from ..planning.polynomials import Polynomial
 
 Evaluate = Callable[[Callable[[np.ndarray], np.ndarray], np.ndarray], np.ndarray]
 
@@ -55,15 +54,6 @@ class Request:
     priced: bool = True
     narrow: bool = False
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
-
-
-class Curve(NamedTuple):
-    """A quantity that should vanish on the spectrum, and the bound that the plan puts on it."""
-
-    name: str
-    x: np.ndarray
-    y: np.ndarray
-    bound: float
 
 
 class Plan(abc.ABC):
@@ -129,14 +119,3 @@ def damp(matrix: np.ndarray, rhs: np.ndarray, s: float) -> np.ndarray:
 def apply_even(polynomial: Polynomial, matrix: np.ndarray, state: np.ndarray) -> np.ndarray:
     _, values, right = np.linalg.svd(matrix)
     return right.conj().T @ (polynomial(values) * (right @ state))
-
-
-def spectrum_points(kappa: float) -> np.ndarray:
-    """From 1/kappa to 1, and closest where the error is largest."""
-    near = np.linspace(1, min(3, kappa), _CURVE_POINTS) / kappa
-    return np.unique(np.append(near, np.geomspace(near[-1], 1, _CURVE_POINTS)))
-
-
-def filter_curve(low_pass: Filter) -> Curve:
-    x = spectrum_points(low_pass.kappa)
-    return Curve("F(λ) of the filter", x, low_pass.unscaled(x), low_pass.ripple)

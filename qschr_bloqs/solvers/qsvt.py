@@ -14,6 +14,7 @@ from ..oracles.solver import Solver
 from ..planning import symbols as y
 from ..planning.amplification import Schedule
 from ..planning.budget import SOLVER_SHARE
+from ..planning.curves import Curve, filter_curve
 from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
 from ..planning.quantities import Real
 from .inversion import InversionPlan, Inverter
@@ -47,6 +48,9 @@ class PolynomialInverter(Inverter):
 
     def response(self, values: np.ndarray) -> np.ndarray:
         return self.polynomial(values) / self.gain
+
+    def curve(self, name: str, kappa: float) -> Curve:
+        return filter_curve(self.polynomial.filter, name, sign=-1)
 
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
         return attempt_bloq(oracles, s, self.polynomial)

@@ -23,6 +23,7 @@ from ..planning import symbols as y
 from ..planning.amplification import Schedule
 from ..planning.bessel import series_degrees, series_tails
 from ..planning.budget import SOLVER_SHARE
+from ..planning.curves import Curve, grid_curve
 from ..planning.grid import Grid
 from ..planning.kernels import KERNELS, best_sampling, sample_kernel
 from ..planning.polynomials import HEADROOM, Polynomial, Sine
@@ -80,6 +81,9 @@ class TunedInverter(Inverter):
 
     def response(self, values: np.ndarray) -> np.ndarray:
         return self.grid.response(values)
+
+    def curve(self, name: str, kappa: float) -> Curve:
+        return grid_curve(self.grid, kappa, name, sum(self.errors.values()))
 
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt:
         grid = self.grid

@@ -1,0 +1,29 @@
+"""When floating point, and not the circuit, limits what a run or an export can show."""
+
+from ..selection.costed import Costed
+
+_SINGLE, _DOUBLE = 2.0**-24, 2.0**-53
+_EXPORT_FLOOR = 1e-8  # each sequence of phase factors is checked to 1e-10
+
+
+def precision_note(costed: Costed, backend: str, error: float, gates: int) -> str | None:
+    """Rounding errors add up like a random walk, and those in A's entries grow by kappa."""
+    single, asked = backend == "qsim", costed.options.error
+    noise = (_SINGLE if single else _DOUBLE) * 4 * (gates**0.5 + costed.target.kappa)
+    if noise < asked / 10 or error <= min(asked, sum(costed.errors.values())) and noise < asked:
+        return None
+    return (
+        f"{backend} works in {'single' if single else 'double'} precision, whose rounding can "
+        f"reach about {noise:.0e} here. So its distance of {error:.2g} is no test of an error of "
+        f"{asked:g}.{' Use --backend cirq or spectral.' * single}"
+    )
+
+
+def export_note(costed: Costed) -> str | None:
+    floor = max(_EXPORT_FLOOR, 4 * _DOUBLE * costed.target.kappa)
+    if costed.options.error >= floor:
+        return None
+    return (
+        f"The file holds its angles in double precision, so its circuit may miss an error below "
+        f"about {floor:.0e}. The counts stand."
+    )
