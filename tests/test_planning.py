@@ -15,7 +15,8 @@ from qschr_bloqs.planning.amplification import (
     success_through_filter,
 )
 from qschr_bloqs.planning.calculator import Numbers
-from qschr_bloqs.planning.grid import Grid
+from qschr_bloqs.planning.grid import Grid, integral_to_infinity
+from qschr_bloqs.planning.kernels import KERNELS, sample_kernel
 from qschr_bloqs.planning.preconditioning import kappa_for_s
 
 
@@ -192,3 +193,10 @@ def test_preconditioned_kappa_is_a_bound(s):
         kappa, xi = np.linalg.cond(matrix), np.linalg.norm(np.linalg.solve(matrix, b))
         true = 1 / scipy.linalg.svdvals(matrix - (1 - s) * np.outer(b, b) @ matrix)[-1]
         assert true <= kappa_for_s(kappa, xi, s) * (1 + 1e-9) <= 1.5 * true
+
+
+@pytest.mark.parametrize("error", [*np.geomspace(0.3, 1e-12, 24), 8.4e-12, 1e-10])
+def test_a_steep_kernels_first_side_lobes_are_within_its_bound(error):
+    for sampled in sample_kernel(KERNELS["kaiser"], error):
+        beyond = sampled.reach(error) + np.linspace(0, 3, 1500)
+        assert np.abs(integral_to_infinity(sampled.samples, beyond)).max() <= error

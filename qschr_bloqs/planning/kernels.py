@@ -101,7 +101,8 @@ def _kaiser(bits: int, beta: float) -> SampledKernel:
     k, weights = _band_rule(bits)
     window = scipy.special.i0(beta * np.sqrt(1 - k**2))
     positions = np.arange(2**bits) - 2 ** (bits - 1)
-    return SampledKernel(np.sin(np.pi * np.outer(positions, k)) @ (weights * k * window), odd=True)
+    samples = np.sin(np.pi * np.outer(positions, k)) @ (weights * k * window)
+    return SampledKernel(samples, odd=True, density=16 if beta < 10 else 64)
 
 
 @cache

@@ -8,8 +8,7 @@ import scipy.special
 
 from .grid import Grid
 
-_POINTS_PER_STEP = 16
-# The tail oscillates at most once in two grid steps, so 16 points a step miss its peaks by 0.5%.
+# It covers the peaks of the tail that fall between the points at which it is measured.
 _SAFETY = 1.02
 _IMAGES = 64
 
@@ -23,9 +22,12 @@ class SampledKernel:
     """Samples at p = -M, ..., M - 1, scaled so that their interpolant integrates to 1 over p > 0.
 
     The relative error at an eigenvalue lambda is what remains of that integral beyond lambda T.
+    It is measured at `density` points a step. A steep kernel's first side lobes are far narrower
+    than a step, so only a mild one may do with fewer than the default.
     """
 
-    def __init__(self, samples: np.ndarray, *, odd: bool) -> None:
+    def __init__(self, samples: np.ndarray, *, odd: bool, density: int = 64) -> None:
+        self._density = density
         half = len(samples) // 2
         signs = 1 - 2 * (np.arange(-half, half) % 2)
         values = np.array(samples, float)
@@ -46,10 +48,10 @@ class SampledKernel:
             self._behind = self._envelope(mirrored, self._remaining(mirrored))
 
     def _remaining(self, values: np.ndarray) -> np.ndarray:
-        half, count = len(values) // 2, self._horizon * _POINTS_PER_STEP + 1
-        table = _sinc_tail(-half * _POINTS_PER_STEP, count + half * _POINTS_PER_STEP)
+        half, count = len(values) // 2, self._horizon * self._density + 1
+        table = _sinc_tail(-half * self._density, count + half * self._density, self._density)
         comb = np.zeros(len(table))
-        comb[: len(values) * _POINTS_PER_STEP : _POINTS_PER_STEP] = values
+        comb[: len(values) * self._density : self._density] = values
         size = scipy.fft.next_fast_len(len(table), real=True)
         sums = scipy.fft.irfft(scipy.fft.rfft(comb, size) * scipy.fft.rfft(table, size), size)
         return sums[len(table) - count : len(table)]
@@ -67,7 +69,7 @@ class SampledKernel:
     def _tail(self, start: np.ndarray, side: tuple[np.ndarray, float]) -> np.ndarray:
         envelope, constant = side
         start = np.maximum(start, 0)
-        near = np.interp(start * _POINTS_PER_STEP, np.arange(len(envelope)), envelope)
+        near = np.interp(start * self._density, np.arange(len(envelope)), envelope)
         return np.where(start <= self._horizon, near, constant / np.maximum(start, 1) ** 2)
 
     def reach(self, error: float) -> float:
@@ -77,7 +79,7 @@ class SampledKernel:
             return float("inf")
         after = max(int(np.argmax(envelope < error)), 1)
         share = (envelope[after - 1] - error) / (envelope[after - 1] - envelope[after])
-        return float(after - 1 + share + 1e-9) / _POINTS_PER_STEP
+        return float(after - 1 + share + 1e-9) / self._density
 
     def wrap_error(self, period: float, time: float) -> float:
         """What the periodic images add."""
@@ -104,6 +106,6 @@ class SampledKernel:
 
 
 @cache
-def _sinc_tail(first: int, stop: int) -> np.ndarray:
-    points = np.arange(first, stop) / _POINTS_PER_STEP
+def _sinc_tail(first: int, stop: int, density: int) -> np.ndarray:
+    points = np.arange(first, stop) / density
     return 0.5 - scipy.special.sici(np.pi * points)[0] / np.pi
