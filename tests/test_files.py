@@ -10,12 +10,13 @@ import pandas
 import pytest
 import scipy.io
 import scipy.sparse
+import scipy.sparse.linalg
 from sweep.references import noise
 
 from qschr_bloqs import InputError, LinearSystem
 from qschr_bloqs.problem import limits
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*was read as")
+pytestmark = pytest.mark.filterwarnings("ignore:.* read as")
 A = np.array([[1.5, -2, 0], [0.25, 4, 1e-3], [0, 7, 9]])
 B = np.array([1.5, -0.25, 3])
 HEAD = "%%MatrixMarket matrix coordinate real general\n"
@@ -313,3 +314,59 @@ def test_missing_files_and_folders(tmp_path):
     for path, message in ((tmp_path / "absent.mtx", "No such file"), (tmp_path, "Is a directory")):
         with pytest.raises(InputError, match=message):
             LinearSystem.from_file(path)
+
+
+@pytest.mark.parametrize(
+    "first",
+    ["1/2", "#DIV/0!", "#NV", "#¡VALOR!", "####", "sqrt(2)", "2*pi", "=A1+1", "50%", "½", "1e-3.2"],
+)
+def test_a_botched_first_value_is_not_taken_for_a_header(read_rhs, first):
+    with pytest.raises(InputError, match="Line 1: .* is not a number"):
+        read_rhs(f"{first}\n1\n2\n3\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("load\n1\n2\n3\n", r"Line 1 \('load'\) was read as a title or header"),
+        ("2024-01-05\n\n1/s\n1\n2\n3\n", r"Lines 1 \('2024-01-05'\), 3 \('1/s'\) were"),
+        ('1\n""\n2\n3\n', "Line 2 holds an empty cell"),
+        ("saved\n%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", r"Line 1 \('saved'\)"),
+    ],
+)
+def test_a_dropped_line_is_named(read_rhs, text, note):
+    with pytest.warns(UserWarning, match=note):
+        assert read_rhs(text).tolist() == [1, 2, 3]
+
+
+def test_open_files_and_an_array_for_b(tmp_path):
+    np.savetxt(tmp_path / "A.txt", A)
+    for mode, rhs in (("r", B), ("rb", list(B)), ("r", io.StringIO("1.5 -0.25 3"))):
+        with open(tmp_path / "A.txt", mode) as stream:
+            system = LinearSystem.from_file(stream, rhs=rhs)
+        assert (system.matrix.toarray() == A).all() and (system.rhs == B).all()
+        assert "A.txt" in repr(system)
+    assert LinearSystem.from_file(io.BytesIO(saved(np.save, A))).size == 3
+    with pytest.raises(InputError, match="closed"):
+        LinearSystem.from_file(stream)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: LinearSystem(scipy.sparse.linalg.aslinearoperator(A)), "black_box"),
+        (lambda: LinearSystem(io.StringIO("1")), "from_file"),
+        (lambda: LinearSystem.from_file(A), "For an array"),
+        (lambda: LinearSystem.from_file(None), "path or an open file"),
+        (
+            lambda: LinearSystem.from_file(
+                io.TextIOWrapper(io.BytesIO(saved(np.save, A)), "utf-8")
+            ),
+            "'rb'",
+        ),
+        (lambda: LinearSystem.from_model(64), "named by text"),
+    ],
+)
+def test_the_wrong_kind_of_thing_gets_directions(make, message):
+    with pytest.raises(InputError, match=message):
+        make()

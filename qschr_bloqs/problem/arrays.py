@@ -1,5 +1,6 @@
 """Users' arrays, checked and brought to one form."""
 
+import os
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -86,6 +87,13 @@ def norm_bound(matrix: scipy.sparse.csr_array) -> float:
 
 
 def _numbers(values: Any, name: str) -> np.ndarray:
+    if hasattr(values, "matvec") or callable(values):
+        raise InputError(
+            f"{name} is an operator, and an encoding needs entries. Build the sparse matrix, or "
+            "cost it with LinearSystem.black_box(kappa=..., qubits=...)."
+        )
+    if hasattr(values, "read") or isinstance(values, os.PathLike):
+        raise InputError(f"{name} must be numbers. For a file, use LinearSystem.from_file.")
     try:
         array = np.asarray(values)
         if array.dtype == object:

@@ -148,6 +148,8 @@ class ModelSource(AnalysedSource):
 
 
 def _parse(description: str) -> tuple[str, dict[str, float]]:
+    if not isinstance(description, str):
+        raise InputError(f"A model is named by text such as 'poisson:size=8', not {description!r}.")
     kind, _, settings = description.partition(":")
     kind = kind.strip().lower()
     require_choice("model", kind, MODELS)

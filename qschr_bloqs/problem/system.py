@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_number, require_whole
 from .arrays import MatrixLike
-from .files import read_matrix, read_vector
+from .files import File, file_name, is_file, read_matrix, read_vector
 from .matrices import MatrixSource
 from .models import ModelSource, names_a_model
 from .oracles import Bloqs, OracleSource, Prices, Stated
@@ -45,10 +45,15 @@ class LinearSystem:
         return system
 
     @classmethod
-    def from_file(cls, path: PathLike, *, rhs: PathLike | None = None) -> "LinearSystem":
-        """Read A, and b from `rhs` or else from the same file if it holds one."""
-        contents = read_matrix(Path(path), want_rhs=rhs is None)
-        inputs = {"system": Path(path).name, "sha256": contents.sha256}
+    def from_file(cls, path: File, *, rhs: File | ArrayLike | None = None) -> "LinearSystem":
+        """Read A, and b from `rhs` or else from the same file if it holds one.
+
+        Args:
+            path: A file's name, or an open file.
+            rhs: The same, or b itself.
+        """
+        contents = read_matrix(path, want_rhs=rhs is None)
+        inputs = {"system": file_name(path), "sha256": contents.sha256}
         return cls._of(_with_rhs(contents.array, contents.rhs, rhs, inputs, contents.notes))
 
     @classmethod
@@ -170,12 +175,14 @@ def open_system(text: str, rhs: PathLike | None = None, folder: Path = Path()) -
 
 
 def _with_rhs(
-    matrix: Any, vector: Any, rhs: PathLike | None, inputs: dict[str, Any], notes: tuple[str, ...]
+    matrix: Any, vector: Any, rhs: Any, inputs: dict[str, Any], notes: tuple[str, ...]
 ) -> MatrixSource:
-    if rhs is not None:
-        contents = read_vector(Path(rhs), matrix.shape[0] if matrix.shape else 0)
+    if rhs is not None and not is_file(rhs):
+        vector = rhs
+    elif rhs is not None:
+        contents = read_vector(rhs, matrix.shape[0] if matrix.shape else 0)
         vector, notes = contents.array, notes + contents.notes
-        inputs = inputs | {"rhs": Path(rhs).name, "rhs_sha256": contents.sha256}
+        inputs = inputs | {"rhs": file_name(rhs), "rhs_sha256": contents.sha256}
     source = MatrixSource(matrix, vector, inputs["system"])
     source.inputs, source.notes = inputs, source.notes + notes
     for note in notes:

@@ -1,8 +1,10 @@
 """Reading matrices and vectors. A file's contents decide its format, not its name."""
 
 import hashlib
+import os
 import re
 from pathlib import Path
+from typing import IO, TypeAlias
 
 import attrs
 
@@ -14,38 +16,80 @@ from .delimited import read_delimited
 from .matrix_market import BANNER, read_matrix_market
 from .text import decode
 
+File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
 _HARWELL_BOEING = re.compile(r"[RCPIQ][SUHZR][AE](\s+\d+){3,4}\s*", re.IGNORECASE)
 
 
-def read_matrix(path: Path, *, want_rhs: bool) -> Contents:
-    contents = _read(path, None)
+def read_matrix(file: File, *, want_rhs: bool) -> Contents:
+    contents = _read(file, None)
     if not want_rhs or contents.rhs is None:
         return attrs.evolve(contents, rhs=None)
     shape = contents.rhs.shape
     if len(shape) == 2 and min(shape) > 1:
         raise InputError(
-            f"{path}: The file holds {shape[1]} right-hand sides. Save one and pass it with --rhs."
+            f"{_full_name(file)}: The file holds {shape[1]} right-hand sides. Save one and pass it "
+            "with --rhs."
         )
     return contents
 
 
-def read_vector(path: Path, length: int) -> Contents:
-    contents = _read(path, length)
+def read_vector(file: File, length: int) -> Contents:
+    contents = _read(file, length)
     return contents if contents.rhs is None else attrs.evolve(contents, array=contents.rhs)
 
 
-def _read(path: Path, length: int | None) -> Contents:
+def is_file(value: object) -> bool:
+    return isinstance(value, str | bytes | os.PathLike) or hasattr(value, "read")
+
+
+def file_name(file: File) -> str:
+    """Without its folder."""
+    return Path(_full_name(file)).name
+
+
+def _full_name(file: File) -> str:
+    if not is_file(file):
+        raise InputError(
+            f"Expected a path or an open file, not {type(file).__name__}. For an array, use "
+            "LinearSystem(A, b)."
+        )
+    name = getattr(file, "name", None) if hasattr(file, "read") else file
+    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else "open file"
+
+
+def _bytes_of(file: File) -> bytes:
+    if not hasattr(file, "read"):
+        if "\0" in (name := _full_name(file)):
+            raise InputError("This is no file's name. For a file's contents, use io.BytesIO.")
+        check_bytes(os.stat(name).st_size)
+        return Path(name).read_bytes()
+    chunks, size = [], 0
     try:
-        check_bytes(path.stat().st_size)
-        raw = path.read_bytes()
-        contents = _parse(archives.decompress(raw), path.name, length)
+        while chunk := file.read(2**24):
+            chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+            check_bytes(size := size + len(chunk))
+    except UnicodeDecodeError as error:
+        raise InputError("It is not text in the encoding it was opened with. Use 'rb'.") from error
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError("It is closed, or was not opened for reading.") from error
+    return b"".join(chunks)
+
+
+def _read(file: File, length: int | None) -> Contents:
+    path, name = _full_name(file), file_name(file)
+    try:
+        raw = _bytes_of(file)
+        contents = _parse(archives.decompress(raw), name, length)
     except FileNotFoundError:
         raise InputError(f"{path}: No such file.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}.") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    notes = tuple(f"{path.name}: {note}" for note in contents.notes)
+    notes = tuple(f"{name}: {note}" for note in contents.notes)
     return attrs.evolve(contents, sha256=hashlib.sha256(raw).hexdigest(), notes=notes)
 
 

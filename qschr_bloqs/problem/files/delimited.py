@@ -9,10 +9,10 @@ from ...errors import InputError
 from ..limits import check_shape
 from .contents import Contents
 from .table_layout import Row, drop_counters, rejoin_decimal_commas, split_header
-from .text import check_decimal_marks, is_number, to_number
+from .text import SPREADSHEET_ERROR, check_decimal_marks, is_number, to_number
 
 # Not a comment: a spreadsheet's #DIV/0! or ####, or a header whose first cell is #.
-_SKIPPED = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*($|[,;\t])|[,;\t])|//|sep=.\s*$)")
+_SKIPPED = re.compile(rf"\s*(%|(?!{SPREADSHEET_ERROR})#(?![,;\t])|//|sep=.\s*$)")
 
 
 def read_delimited(lines: list[str], length: int | None) -> Contents:
@@ -30,6 +30,11 @@ def read_delimited(lines: list[str], length: int | None) -> Contents:
     separator = _separator([line for _, line in kept[-50:]])
     rows = _trimmed([Row(number, _cells(line, separator, number)) for number, line in kept])
     header, body, notes = split_header(rows, matrix=length is None)
+    notes += [  # how pandas writes a missing value in a single column
+        f"Line {number} holds an empty cell, and was left out."
+        for number, line in enumerate(lines, 1)
+        if line.strip() == '""'
+    ][:3]
     if separator == "," and length is not None:
         split, body = body, rejoin_decimal_commas(header, body, length)
         notes += ["A comma was read as a decimal mark."] * (body is not split)

@@ -6,13 +6,14 @@ anything else is read here number by number.
 
 import re
 
+import attrs
 import numpy as np
 import scipy.sparse
 
 from ...errors import InputError
 from ..limits import check_shape
 from .contents import Contents
-from .text import check_decimal_marks, to_number
+from .text import check_decimal_marks, dropped_lines, to_number
 
 BANNER = re.compile(r"\s*%%?\s*MatrixMarket\b", re.IGNORECASE)
 _VALUE_COLUMNS = {
@@ -65,7 +66,9 @@ def read_matrix_market(lines: list[str]) -> Contents:
         column, row = np.divmod(np.arange(count), max(rows, 1))
     else:
         column, row = np.triu_indices(rows, int(symmetry == "skew-symmetric"))
-    return _assemble(row, column, values, (rows, columns), symmetry, numbers)
+    contents = _assemble(row, column, values, (rows, columns), symmetry, numbers)
+    above = [(n, line) for n, line in enumerate(lines[:start], 1) if line.lstrip()[:1] not in "%"]
+    return attrs.evolve(contents, notes=(*dropped_lines(above), *contents.notes))
 
 
 def _banner(line: str, number: int) -> tuple[bool, int, str]:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...errors import InputError
-from .text import is_number, to_number
+from .text import SPREADSHEET_ERROR, dropped_lines, is_number, to_number
 
 _INDEX_NAMES = re.compile(
     r"|#|i|id|idx|index|n|no\.?|nr\.?|node|dof|rows?|unnamed: 0", re.IGNORECASE
@@ -13,6 +13,10 @@ _TRIPLET_NAMES = re.compile(
     r"(i|r|rows?)\w*? (j|c|cols?|columns?)\w*? (v|a|x|val|values?|data|entry)"
 )
 _LABEL = re.compile(r"[^\W\d][\w .:-]*")  # unlike 1/2, sqrt(2) or #DIV/0!
+_VALUE_LIKE = re.compile(
+    rf"{SPREADSHEET_ERROR}|=.*|(?!\d{{4}}-\d\d-\d\d)(?=.*(\d|[¼-¾⅐-⅞]|pi|π))"
+    r"([-+*/^().,%$€£'\s\d¼-¾⅐-⅞π]|(?<=[\d.])[eEdD]|sqrt|exp|log|sin|cos|pi)+"
+)
 
 
 class Row(NamedTuple):
@@ -37,6 +41,8 @@ def split_header(rows: list[Row], *, matrix: bool) -> tuple[list[str], list[Row]
 
     first = next(filter(is_data, range(len(rows))), len(rows))
     header, body = rows[first - 1].cells if first else [], rows[first:]
+    for row in rows[:first]:
+        _refuse_botched_numbers(row, len(last))
     if first:
         _check_header(rows[first - 1], len(last), matrix)
     if not body:
@@ -44,8 +50,21 @@ def split_header(rows: list[Row], *, matrix: bool) -> tuple[list[str], list[Row]
     if labelled and not all(_LABEL.fullmatch(row.cells[0]) for row in body):
         to_number((body[-1].line, last[0]))
     skip = labelled + min(next(i for i, cell in enumerate(row.cells) if cell) for row in body)
-    notes = ["The first column was read as row labels."] * labelled
+    notes = dropped_lines([(row.line, " ".join(row.cells)) for row in rows[:first]])
+    notes += ["The first column was read as row labels."] * labelled
     return header[skip:], [Row(row.line, row.cells[skip:]) for row in body], notes
+
+
+def _refuse_botched_numbers(row: Row, width: int) -> None:
+    """A row that has the data's shape and looks like values is data, however it is spelled."""
+    cells = [cell for cell in row.cells if cell]
+    botched = [cell for cell in cells if _VALUE_LIKE.fullmatch(cell) and not is_number(cell)]
+    if (
+        botched
+        and len(row.cells) == width
+        and not any(map(_LABEL.fullmatch, set(cells) - set(botched)))
+    ):
+        to_number((row.line, botched[0]))
 
 
 def _check_header(header: Row, width: int, matrix: bool) -> None:

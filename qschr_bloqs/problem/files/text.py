@@ -22,6 +22,9 @@ _BARE = rf"[+-]?(?:{_REAL}(?:\s*(?:[+-]|\+-)\s*(?:{_IMAGINARY}|[ij]))?|{_IMAGINA
 _NUMBER = re.compile(rf"{_BARE}|\({_BARE}(?<=[ij])\)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
+# Such as #DIV/0! or #N/A, in any language, or the #### of a column that is too narrow.
+SPREADSHEET_ERROR = r"#[¡¿]?[A-ZÀ-ÞА-Я/0]+[!?]|#N/[A-Z]|#NV\b|##+(?=\s*($|[,;\t]))"
+
 Cell = tuple[int, str]  # line number, text
 
 
@@ -41,6 +44,17 @@ def decode(data: bytes) -> list[str]:
     if not text.isascii():
         text = text.translate(str.maketrans(_LOOKALIKES))
     return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def dropped_lines(lines: list[Cell]) -> list[str]:
+    """The note that names what stood above the data."""
+    named = [f"{number} ({text.strip()[:40]!r})" for number, text in lines]
+    if len(named) > 3:
+        named = [*named[:2], f"on to {named[-1]}"]
+    lead = "Line {} was" if len(named) == 1 else "Lines {} were"
+    return [f"{lead.format(', '.join(named))} read as a title or header, not as data."] * bool(
+        named
+    )
 
 
 def is_number(text: str) -> bool:
