@@ -15,6 +15,7 @@ from systems import HERMITIAN, METHODS
 
 from qschr_bloqs import InputError, LinearSystem, compare, estimate, formulas, load_report, simulate
 from qschr_bloqs.api.studies import run_study
+from qschr_bloqs.reports import plots
 from qschr_bloqs.reports.study_file import parse_study
 
 NASTY = r"=1+1 <script>alert(1)</script> a_b 5% & $x$ #{\input{y}} [red]|ü漢" + "\x1b[2J"
@@ -207,3 +208,42 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         estimate(LinearSystem(*HERMITIAN)).save(tmp_path / "report.md")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def places_in(value):
+    """(container, key) for each value, with one item standing for a long list."""
+    keys = value if isinstance(value, dict) else range(min(len(value), 1))
+    for key in list(keys):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places_in(value[key])
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
+def test_an_edited_report_is_shown_or_its_fault_is_named(path, tmp_path, monkeypatch):
+    monkeypatch.setattr(plots, "draw", lambda plot, _: np.array([*plot.lines.values()][0], float))
+    data, rng = json.loads(path.read_text()), np.random.default_rng(0)
+    edits = [None, "text", -1, 0, [], {}, True, [None], 1e308, float("nan"), "delete"]
+    for container, key in places_in(data):
+        old = container[key]
+        container[key] = edits[rng.integers(len(edits))]
+        if deleted := container[key] == "delete":
+            del container[key]
+        (tmp_path / "edited.json").write_text(json.dumps(data))
+        try:
+            loaded = load_report(tmp_path / "edited.json")
+        except InputError as error:
+            assert "edited.json" in str(error) and not re.search(
+                "NoneType|object of|operand", str(error)
+            )
+        else:
+            assert all(loaded.render(format) for format in ("json", "csv", "tex", "html"))
+        container.insert(key, old) if deleted and key == 0 else container.__setitem__(key, old)
+
+
+def test_an_edited_figure_is_named(tmp_path):
+    record = estimate(LinearSystem(*HERMITIAN)).to_dict()
+    record["logical"]["t_count"] = "1,000"
+    (tmp_path / "edited.json").write_text(json.dumps(record))
+    with pytest.raises(InputError, match="logical.t_count must be a number, not '1,000'"):
+        load_report(tmp_path / "edited.json")

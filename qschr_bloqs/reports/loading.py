@@ -1,54 +1,67 @@
 """Opening a saved JSON report."""
 
 import json
+import math
 import os
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
+from .document import Record
 from .record import SCHEMA
 from .results import Comparison, Estimate, Simulation
+from .schema import check_estimate, check_study
 from .study_report import StudyReport
 
 
 def load_report(path: str | os.PathLike[str]) -> Estimate | Comparison | StudyReport:
     """The estimate, simulation, comparison or study in a JSON report. Nothing is recomputed."""
     try:
-        report = _report(json.loads(Path(path).read_bytes()))
-        report.render("md")  # so that a damaged report fails here, with its name
-        report.render("json")
+        text = Path(path).read_bytes()
+        return _report(
+            json.loads(text, parse_float=_finite, parse_constant=_finite, parse_int=_whole)
+        )
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    except KeyError as error:
+    except json.JSONDecodeError as error:
         raise InputError(
-            f"{path} is not the report of an estimate or a study: it has no {error}."
+            f"{path} is not a whole JSON report: it breaks off at line {error.lineno}, column "
+            f"{error.colno}."
         ) from error
-    except (
-        ValueError,
-        TypeError,
-        AttributeError,
-        IndexError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
-        raise InputError(f"{path} is not a whole JSON report ({error}).") from error
-    return report
+    except (UnicodeDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not a whole JSON report.") from error
 
 
-def _report(data: Any) -> Estimate | Comparison | StudyReport:
-    if isinstance(data, list):
-        return Comparison([_estimate(record) for record in data])
-    return StudyReport(_current(data)) if "study" in data else _estimate(data)
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise InputError(f"It holds {text[:20]}, and a report's numbers are finite.")
+    return value
 
 
-def _estimate(record: Any) -> Estimate:
-    return (Simulation if "simulation" in record else Estimate)(_current(record))
+def _whole(text: str) -> int:
+    _finite(text)
+    return int(text)
 
 
-def _current(data: Any) -> Any:
+def _report(data: object) -> Estimate | Comparison | StudyReport:
+    if isinstance(data, list) and data:
+        return Comparison([_estimate(_current(record)) for record in data])
+    if "study" not in (record := _current(data)):
+        return _estimate(record)
+    check_study(record)
+    return StudyReport(record)
+
+
+def _estimate(record: Record) -> Estimate:
+    check_estimate(record)
+    return (Simulation if "simulation" in record else Estimate)(record)
+
+
+def _current(data: object) -> Record:
     """Migrations from older schemas go here."""
+    if not isinstance(data, dict) or "schema" not in data:
+        raise InputError("It is not a whole JSON report of an estimate or a study.")
     if data["schema"] != SCHEMA:
         raise InputError(
             f"The report has schema {data['schema']!r}, and this release reads {SCHEMA}. Upgrade "

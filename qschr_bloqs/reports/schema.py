@@ -1,0 +1,135 @@
+"""What a saved report must hold for it to be shown. Further keys are always allowed."""
+
+from typing import Any
+
+from ..errors import InputError
+
+Schema = dict[str, Any]
+_NAMES = {
+    "number": "a number", "integer": "a whole number", "string": "text", "boolean": "true or false",
+    "object": "an object", "array": "a list", "null": "null",
+}  # fmt: skip
+# Beyond these, a figure could not be formatted or plotted.
+_NUMBER: Schema = {"type": "number", "minimum": -1e300, "maximum": 1e300}
+_AMOUNT = _NUMBER | {"minimum": 0}
+_POSITIVE = _NUMBER | {"minimum": 1e-300}
+_TEXT, _FLAG, _ANYTHING = {"type": "string"}, {"type": "boolean"}, Schema()
+
+
+def _or_null(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+def _list(item: Schema, **limits: int) -> Schema:
+    return {"type": "array", "items": item, **limits}
+
+
+def _object(optional: Schema | None = None, /, **fields: Schema) -> Schema:
+    return {"type": "object", "required": list(fields), "properties": fields | (optional or {})}
+
+
+def _each(schema: Schema, names: str) -> Schema:
+    return dict.fromkeys(names.split(), schema)
+
+
+_COUNTS = _each(_AMOUNT, "queries_a queries_b toffoli rotations t_count qubits")
+_RUN = _each(_AMOUNT, "error success_probability") | {"backend": _TEXT}
+_SAMPLES = "probabilities standard_errors exact_probabilities noiseless_probabilities"
+_ESTIMATE = _object(
+    {
+        "simulation": {
+            "if": {"required": ["state"]},
+            "then": _object(**_RUN, state=_list(_list(_NUMBER, minItems=2, maxItems=2))),
+            "else": _object(**_RUN, **_each(_list(_NUMBER), _SAMPLES)),
+        }
+    },
+    problem=_object(
+        **_each(_TEXT, "name encoding"), **_each(_NUMBER, "alpha kappa xi"),
+        size={"type": "integer", "minimum": 0, "maximum": 2**1000}, xi_known=_FLAG,
+    ),
+    plan=_object(
+        **_each(_POSITIVE, "error success_probability"), method=_TEXT, preconditioned=_FLAG,
+        error_bound=_AMOUNT, error_budget={"type": "object", "additionalProperties": _NUMBER},
+    ),
+    logical=_object(**_COUNTS, t_per_success=_POSITIVE),
+    oracles=_list(_object(name=_TEXT, calls=_AMOUNT, t_count=_AMOUNT)),
+    encodings=_list(_object(name=_TEXT, **_each(_AMOUNT, "alpha qubits t_per_success"))),
+    assumptions=_list(_TEXT),
+    physical=_object(
+        **_each(_or_null(_AMOUNT), "qubits seconds code_distance"), model=_TEXT,
+        note=_or_null(_TEXT)
+    ),
+    classical=_object(seconds=_or_null(_AMOUNT)),
+    response=_list(
+        _object(
+            {"resolved": {"type": "integer", "minimum": 0}},
+            name=_TEXT, bound=_POSITIVE, x=_list(_POSITIVE, minItems=1), y=_list(_NUMBER),
+        )
+    ),
+    inputs=_object(
+        source=_object(),
+        options=_object(**_each(_NUMBER, "physical_error cycle_time failure_budget")),
+    ),
+    versions=_object(),
+)  # fmt: skip
+_RESULTS = _object(
+    **_each(_AMOUNT, "queries_a_per_success t_per_success logical_qubits error_bound"),
+    **_each(_or_null(_AMOUNT), "physical_qubits seconds"),
+    sha256=_or_null(_TEXT),
+)
+_STUDY = _object(
+    study=_object(
+        title=_TEXT,
+        sha256=_or_null(_TEXT),
+        defaults=_object(),
+        plots=_list(_object(x=_TEXT, y=_TEXT)),
+    ),
+    points=_list(
+        _object(inputs=_object(), results=_ANYTHING, failure=_or_null(_TEXT))
+        | {
+            "if": _object(failure=_TEXT | {"minLength": 1}),
+            "then": _object(results=_or_null(_RESULTS)),
+            "else": _object(results=_RESULTS),
+        },
+        minItems=1,
+    ),
+    assumptions=_list(_TEXT),
+    versions=_object(),
+)
+
+
+def check_study(data: dict[str, Any]) -> None:
+    _check(data, _STUDY)
+
+
+def check_estimate(data: dict[str, Any]) -> None:
+    _check(data, _ESTIMATE)
+    run = data.get("simulation", {})
+    groups = [{f"response[{k}].{a}": c[a] for a in "xy"} for k, c in enumerate(data["response"])]
+    groups.append(
+        {
+            f"simulation.{key}": run[key]
+            for key in _SAMPLES.split()
+            if key in run and "state" not in run
+        }
+    )
+    for lists in groups:
+        if len(set(map(len, lists.values()))) > 1:
+            raise InputError(f"{' and '.join(lists)} must have one length.")
+
+
+def _check(data: dict[str, Any], schema: Schema) -> None:
+    import jsonschema  # only a loaded report needs it
+
+    fault = next(jsonschema.Draft202012Validator(schema).iter_errors(data), None)
+    if fault is None:
+        return
+    place, wanted = fault.json_path.removeprefix("$").lstrip("."), fault.validator_value
+    if fault.validator == "required":
+        missing = next(key for key in wanted if key not in fault.instance)
+        raise InputError(f"{place or 'The report'} has no {missing!r}.")
+    if fault.validator == "type":
+        kinds = " or ".join(map(_NAMES.__getitem__, [wanted] if wanted in [*_NAMES] else wanted))
+        raise InputError(f"{place} must be {kinds}, not {str(fault.instance)[:40]!r}.")
+    trouble = "has the wrong length" if isinstance(fault.instance, list) else "is out of range"
+    raise InputError(f"{place} {trouble}.")
