@@ -1,5 +1,6 @@
 """The errors that a user can cause and mend."""
 
+import difflib
 from collections.abc import Collection
 from importlib import import_module
 from types import ModuleType
@@ -11,7 +12,9 @@ class InputError(ValueError):
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"Unknown {what} {value!r}. Choose from: {', '.join(choices)}.")
+        close = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(f"Unknown {what} {value!r}.{hint} Choose from: {', '.join(choices)}.")
 
 
 def require_number(

@@ -14,6 +14,7 @@ import pytest
 from systems import HERMITIAN, METHODS
 
 from qschr_bloqs import InputError, LinearSystem, compare, estimate, formulas, load_report, simulate
+from qschr_bloqs.api.journal import Journal
 from qschr_bloqs.api.studies import run_study
 from qschr_bloqs.reports import plots
 from qschr_bloqs.reports.study_file import parse_study
@@ -32,7 +33,7 @@ def report(request):
             "error": [0.1, 0.01],
             "method": "kernel-reflection",
         }
-        return run_study(parse_study({"title": NASTY, "grid": grid}), None)
+        return run_study(parse_study({"title": NASTY, "grid": grid}), None, Journal(None))
     return {"estimate": estimate, "simulation": simulate, "comparison": compare}[request.param](
         system, error=0.1
     )
@@ -161,7 +162,7 @@ def test_a_comparison_says_that_free_oracles_are_left_out_and_what_each_table_is
     assert "## Where the T gates of one run go" in text
     priced = compare(LinearSystem.black_box(kappa=1000, qubits=20, oracle_t=50)).render("md")
     assert "besides" not in priced and "oracles free" not in priced
-    frame = run_study(parse_study({"grid": {"kappa": 10, "qubits": 2}}), None)
+    frame = run_study(parse_study({"grid": {"kappa": 10, "qubits": 2}}), None, Journal(None))
     assert "besides those of" in repr(frame)
 
 

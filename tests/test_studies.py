@@ -1,9 +1,11 @@
+import json
 from pathlib import Path
 
 import pandas
 import pytest
 
 from qschr_bloqs import InputError, LinearSystem, estimate, study
+from qschr_bloqs.api import studies
 from qschr_bloqs.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -98,3 +100,85 @@ def test_published_counts_are_current(path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/saved/schema-*/*.toml")), ids=str)
 def test_study_files_of_every_released_schema_run(path):
     assert study(path).failure.isna().all()
+
+
+def test_a_failed_point_is_named_in_a_warning():
+    with pytest.warns(UserWarning, match="Unknown method 'Paper'. Did you mean 'paper'"):
+        study(kappa=[10, 20], qubits=2, method="Paper")
+
+
+GRID = '[grid]\nkappa = [10, 20, 30]\nqubits = 2\nmethod = "qsvt"\n'
+
+
+@pytest.fixture
+def thesis(tmp_path):
+    (tmp_path / "thesis.toml").write_text(GRID)
+    return tmp_path / "thesis.toml"
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The points that are estimated. A None in it interrupts the third."""
+    points = []
+
+    def watched(system, **options):
+        if None in points and len(points) == 3:
+            points.clear()
+            raise KeyboardInterrupt
+        points.append(system)
+        return estimate(system, **options)
+
+    monkeypatch.setattr(studies, "estimate", watched)
+    return points
+
+
+@pytest.mark.parametrize("name", ["report.tex", "results.json", "plot-1.png"])
+def test_a_users_own_file_stops_the_study_before_it_computes(name, thesis, computed, capsys):
+    (folder := thesis.with_suffix("")).mkdir()
+    (folder / name).write_text("my chapter")
+    assert main(["study", str(thesis)]) == 2 and not computed
+    assert name in capsys.readouterr().err and (folder / name).read_text() == "my chapter"
+
+
+def test_a_study_replaces_its_own_files_but_not_an_edited_one(thesis):
+    folder = thesis.with_suffix("")
+    assert main(["study", str(thesis)]) == 0 and (folder / "plot-1.png").exists()
+    (folder / "notes.txt").write_text("mine")
+    thesis.write_text(GRID.replace("[10, 20, 30]", "10"))
+    assert main(["study", str(thesis)]) == 0
+    assert not (folder / "plot-1.png").exists() and (folder / "notes.txt").exists()
+    with (folder / "report.tex").open("a") as stream:
+        stream.write("% my remark")
+    assert main(["study", str(thesis)]) == 2 and "remark" in (folder / "report.tex").read_text()
+
+
+def test_a_folder_of_the_first_release_is_known_without_hashes(thesis):
+    index = thesis.with_suffix("") / "results.json"
+    main(["study", str(thesis)])
+    index.write_text(
+        json.dumps({k: v for k, v in json.loads(index.read_text()).items() if k != "files"})
+    )
+    assert main(["study", str(thesis)]) == 0
+
+
+def test_an_interrupted_command_saves_its_points_and_resumes(thesis, computed, capsys):
+    computed.append(None)
+    assert main(["study", str(thesis)]) == 130
+    assert "2 of 3 points done" in capsys.readouterr().err
+    journal = thesis.with_name("thesis.unfinished.jsonl")
+    journal.write_text(journal.read_text() + '\n["cut off')
+    assert main(["study", str(thesis)]) == 0 and len(computed) == 1 and not journal.exists()
+    saved = pandas.read_csv(thesis.with_suffix("") / "results.csv")
+    assert saved.t_count.tolist() == study(thesis).t_count.tolist()
+
+
+def test_only_unchanged_points_are_resumed(tmp_path, computed):
+    grid = {"system": tmp_path / "A.csv", "error": [0.1, 0.01, 0.001], "method": "qsvt"}
+    for matrix, recomputed in (("3,-1\n-1,3\n", 1), ("4,-1\n-1,3\n", 3)):
+        grid["system"].write_text("3,-1\n-1,3\n")
+        computed[:] = [None]
+        with pytest.raises(KeyboardInterrupt), pytest.warns(UserWarning, match="kept in memory"):
+            study(**grid)
+        grid["system"].write_text(matrix)
+        study(**grid)
+        assert len(computed) == recomputed

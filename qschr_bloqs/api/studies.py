@@ -1,25 +1,33 @@
 """Sweeps over systems and options."""
 
 import os
+import uuid
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import attrs
 
 from ..errors import InputError
+from ..planning.kernels import Kernel
 from ..problem.models import names_a_model
 from ..problem.system import LinearSystem, open_system, source_of
+from ..reports.document import Record
 from ..reports.record import SCHEMA, plain, versions
 from ..reports.study_file import BLACK_BOX_KEYS, StudyPlan, parse_study, read_study
 from ..reports.study_report import StudyReport, result_columns
 from ..selection.options import Options
 from ..simulation.statevector import Progress
 from .estimating import estimate
+from .journal import Journal, key_of
 
 if TYPE_CHECKING:
     import pandas
 
+_MOST_WARNINGS = 10
+_TOKENS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 _ASSUMPTIONS = [
     "ξ is taken as known, to within xi_factor. A black box with no ξ is costed at its worst one, "
     "and a model whose ξ is only bounded over that whole range.",
@@ -36,7 +44,8 @@ def study(
 ) -> "pandas.DataFrame":
     """Estimate every point of a grid, and return a pandas DataFrame with one row for each.
 
-    A point that fails keeps its row, with the reason in the column `failure`.
+    A point that fails keeps its row, with the reason in the column `failure`, and is named in a
+    warning. An interrupted study resumes from its finished points when it is run again.
 
     Args:
         file: A study file. Without one, give the grid as keywords.
@@ -46,27 +55,64 @@ def study(
     if (file is None) == (not grid):
         raise InputError("Give either a study file or a grid as keywords.")
     plan = parse_study({"grid": grid}) if file is None else read_study(Path(file))
-    return run_study(plan, progress).to_frame()
+    journal = Journal(None if file is None else Path(file))
+    report = run_study(plan, progress, journal)
+    journal.close()
+    return report.to_frame()
 
 
-def run_study(plan: StudyPlan, progress: Progress | None) -> StudyReport:
-    points, opened = [], dict[str, LinearSystem]()
-    for done, point in enumerate(plan.points, 1):
-        results = failure = None
-        try:
-            options = {
-                key: value for key, value in point.items() if key in attrs.fields_dict(Options)
-            }
-            results = result_columns(
-                estimate(_system(point, plan.folder, opened), **options).to_dict()
-            )
-        except InputError as error:
-            failure = str(error)
-        except Exception as error:  # even a fault of ours must not lose the other points
-            failure = f"Internal error: {type(error).__name__}: {error}"
-        points.append({"inputs": _recorded(point), "results": results, "failure": failure})
-        if progress:
-            progress(done, len(plan.points))
+def run_study(plan: StudyPlan, progress: Progress | None, journal: Journal) -> StudyReport:
+    points: list[Record] = []
+    opened, resumed = dict[str, LinearSystem](), 0
+    try:
+        for point in plan.points:
+            results = failure = None
+            try:
+                system = _system(point, plan.folder, opened)
+                key = key_of(_recorded(point), source_of(system).inputs | _identities(point))
+                if (results := journal.find(key)) is None:
+                    options = {k: v for k, v in point.items() if k in attrs.fields_dict(Options)}
+                    results = result_columns(estimate(system, **options).to_dict())
+                    journal.add(key, results)
+                else:
+                    resumed += 1
+            except InputError as error:
+                failure = str(error)
+            except Exception as error:  # even a fault of ours must not lose the other points
+                failure = f"Internal error: {type(error).__name__}: {error}"
+            points.append({"inputs": _recorded(point), "results": results, "failure": failure})
+            if progress:
+                progress(len(points), len(plan.points))
+    except KeyboardInterrupt:
+        where = "kept in memory" if journal.path is None else f"saved in {journal.path}"
+        done = sum(point["results"] is not None for point in points)
+        kept = f" They are {where}, and running the study again resumes from them." * bool(done)
+        warnings.warn(
+            f"Interrupted with {done} of {len(plan.points)} points done.{kept}", stacklevel=3
+        )
+        raise
+    if resumed:
+        warnings.warn(
+            f"Resumed: {resumed} of the points come from an interrupted run.", stacklevel=3
+        )
+    report = _report(plan, points)
+    for failure in report.failures[:_MOST_WARNINGS]:
+        warnings.warn(f"Failed at {failure}", stacklevel=3)
+    if (more := len(report.failures) - _MOST_WARNINGS) > 0:
+        warnings.warn(f"{more} more points failed. See the column 'failure'.", stacklevel=3)
+    return report
+
+
+def _identities(point: Mapping[str, Any]) -> dict[str, str]:
+    """Two systems or kernels in memory may share a name."""
+    return {
+        f"object {key}": _TOKENS.setdefault(value, uuid.uuid4().hex)
+        for key, value in point.items()
+        if isinstance(value, LinearSystem | Kernel)
+    }
+
+
+def _report(plan: StudyPlan, points: list[Record]) -> StudyReport:
     about = {
         "title": plan.title,
         "sha256": plan.sha256,

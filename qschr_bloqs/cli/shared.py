@@ -161,6 +161,8 @@ def protect_inputs(output: Path | None, *inputs: str | Path | None) -> None:
         return
     if not output.absolute().parent.is_dir():
         raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+    if output.is_dir():
+        raise InputError(f"Cannot write {output}: it is a folder.")
     if any(name and Path(name).resolve() == output.resolve() for name in inputs):
         raise InputError(f"{output} is an input, and writing the result there would destroy it.")
 

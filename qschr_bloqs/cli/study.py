@@ -16,29 +16,32 @@ def command(file: Path, format: str | None, output: Path | None) -> None:
     """Estimate every point of the grid in a TOML file.
 
     Writes CSV, JSON, tables and plots to a folder named after FILE, beside it. With --format and
-    no -o, prints that one report instead.
+    no -o, prints that one report instead. An interrupted study resumes when it is run again.
     """
+    from ..api.journal import Journal
     from ..api.studies import run_study
     from ..reports.study_file import read_study
+    from ..reports.study_folder import check_folder, save_folder
 
     plan = read_study(file)
     is_folder = (
         format is None if output is None else output.is_dir() or not (output.suffix or format)
     )
     shown = shared.output_format(format, None if is_folder else output)
-    if not is_folder:
+    folder = output or file.with_name(file.stem if file.suffix else f"{file.name}-results")
+    if is_folder:
+        check_folder(folder, len(plan.plots))
+    else:
         systems = [point.get(key) for point in plan.points for key in ("system", "rhs")]
         shared.protect_inputs(
             output, file, *{plan.folder / s for s in systems if isinstance(s, str)}
         )
+    journal = Journal(file)
     with shared.progress_bar("Study") as progress:
-        report = run_study(plan, progress)
-    for failure in report.failures:
-        click.echo(f"Warning: Failed at {failure}", err=True)
+        report = run_study(plan, progress, journal)
     if len(report.failures) == len(plan.points):
         raise click.ClickException("Every point of the study failed, so nothing was written.")
-    # Printed first, so that a folder that cannot be written loses nothing.
     shared.emit(report, shown, None if is_folder else output)
     if is_folder:
-        folder = output or file.with_name(file.stem if file.suffix else f"{file.name}-results")
-        click.echo(f"Wrote {len(report.save_folder(folder))} files to {folder}", err=True)
+        click.echo(f"Wrote {save_folder(report, folder)} files to {folder}", err=True)
+    journal.close()

@@ -1,15 +1,12 @@
 """The results of a study, as tidy rows, tables and plots."""
 
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
 from .document import Block, Document, Notes, Plot, Record, Table, duration
 from .layouts import BESIDES, label, oracles_are_free, settings
 from .plain_formats import flattened
 from .report import Report
-from .saving import write_atomically
 from .study_file import PER_SUCCESS, RESULTS
 
 if TYPE_CHECKING:
@@ -24,7 +21,6 @@ _LABELS = {
     "size": "points on an axis",
     "seconds": "run time",
 }
-_FILES = ("results.json", "results.csv", "report.md", "report.tex", "report.html")
 
 
 def result_columns(record: Record) -> Record:
@@ -55,21 +51,6 @@ class StudyReport(Report):
                 frame[name] = pandas.array(values, dtype="Int64" if fits else object)
         return frame
 
-    def save_folder(self, folder: Path) -> list[Path]:
-        from .plots import draw
-
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
-        written = [folder / name for name in _FILES]
-        for path in written:
-            self.save(path)
-        for number, plot in enumerate(self._plots(), 1):
-            written.append(folder / f"plot-{number}.png")
-            write_atomically(written[-1], draw(plot, "png"))
-        return written
-
     def _rows(self) -> list[Record]:
         points = self._data["points"]
         inputs = dict.fromkeys(key for point in points for key in flattened(point["inputs"]))
@@ -84,7 +65,7 @@ class StudyReport(Report):
         keys = dict.fromkeys(key for row in inputs for key in row)
         return [key for key in keys if len({repr(row.get(key)) for row in inputs}) > 1]
 
-    def _plots(self) -> list[Plot]:
+    def plots(self) -> list[Plot]:
         plots, rows, varied = [], self._rows(), self._varied()
         for plot in self._data["study"]["plots"]:
             x, y = plot["x"], plot["y"]
@@ -132,7 +113,7 @@ class StudyReport(Report):
             f"Versions: {settings(self._data['versions'])}",
         ]
         blocks: list[Block] = [
-            *self._plots(),
+            *self.plots(),
             Table("Results", [_label(key) for key in shown], cells),
             *([Notes("Failed points", self.failures)] if self.failures else []),
             Notes("Assumptions", self._data["assumptions"]),

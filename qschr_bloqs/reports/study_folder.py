@@ -1,0 +1,87 @@
+"""A study's folder of results. Only what an earlier study wrote there is ever replaced."""
+
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+
+from ..errors import InputError
+from .plots import draw
+from .saving import write_atomically
+from .study_report import StudyReport
+
+_INDEX = "results.json"
+_FORMATS = {"results.csv": "csv", "report.md": "md", "report.tex": "tex", "report.html": "html"}
+_PLOT = re.compile(r"plot-\d+\.png")
+# The first release kept no hashes, so its files are known by what they say.
+_MARKS = {".csv": b"queries_b_per_success", ".png": b"Matplotlib"}
+_LEAD = b"points were costed"
+
+
+def check_folder(folder: Path, plots: int) -> None:
+    """Refuse, before any work, a folder that cannot be written or whose files are not ours."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        kind = "cannot be written" if nearest.is_dir() else "is not a folder"
+        raise InputError(f"Cannot write to {folder}: {nearest} {kind}. Name another with -o.")
+    wanted = [_INDEX, *_FORMATS, *(f"plot-{k + 1}.png" for k in range(plots))]
+    ours = _earlier_files(folder)
+    if foreign := [n for n in wanted if os.path.lexists(folder / n) and n not in ours]:
+        raise InputError(
+            f"{folder / foreign[0]} was not written by a study, or has been edited since, and the "
+            "results would replace it. Move it, or name another folder with -o."
+        )
+
+
+def save_folder(report: StudyReport, folder: Path) -> int:
+    """Write every file, and return how many there are."""
+    files = {
+        name: report.render(format).encode(errors="replace") for name, format in _FORMATS.items()
+    }
+    files |= {f"plot-{k}.png": draw(plot, "png") for k, plot in enumerate(report.plots(), 1)}
+    check_folder(folder, len(files) - len(_FORMATS))  # a long study leaves time for changes
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+    earlier, record = _earlier_files(folder), report.to_dict()
+    hashes = {name: [_digest(content)] for name, content in files.items()}
+
+    def write_index(listed: dict[str, list[str]]) -> None:
+        StudyReport(record | {"files": listed}).save(folder / _INDEX)
+
+    # Until all are written, the old and the new are both ours.
+    write_index({n: hashes.get(n, []) + earlier.get(n, []) for n in hashes | earlier})
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    for name in earlier.keys() - {_INDEX, *files}:
+        (folder / name).unlink()
+    write_index(hashes)
+    return len(files) + 1
+
+
+def _earlier_files(folder: Path) -> dict[str, list[str]]:
+    """The files that are as a study left them, with their hashes."""
+    try:
+        index = json.loads((folder / _INDEX).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    if not isinstance(index, dict) or not {"schema", "study", "points"} <= index.keys():
+        return {}
+    listed, found = index.get("files"), {_INDEX: list[str]()}
+    for path in folder.iterdir():
+        if path.is_file() and (path.name in _FORMATS or _PLOT.fullmatch(path.name)):
+            digest = _digest(content := path.read_bytes())
+            if isinstance(listed, dict):
+                is_ours = digest in str(listed.get(path.name))
+            else:
+                is_ours = _MARKS.get(path.suffix, _LEAD) in content
+            if is_ours:
+                found[path.name] = [digest]
+    return found
+
+
+def _digest(content: bytes) -> str:
+    """Git may change the line ends of a checked-out file."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
