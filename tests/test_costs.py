@@ -3,14 +3,17 @@
 import itertools
 import json
 import math
+import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import sympy
 from qualtran.resource_counting import GateCounts, QECGatesCost, get_cost_value
 from qualtran.surface_code import FastDataBlock, QECScheme, get_ccz2t_costs_from_grid_search
 from sweep import checks
+from sweep.references import noise
 from systems import METHODS, TRIANGULAR
 
 from qschr_bloqs import LinearSystem, estimate, formulas
@@ -118,7 +121,12 @@ def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, 
         "m": plan.get("kernel_bits"),
     }
     known = {names[name]: value for name, value in values.items() if value is not None}
-    solver = formulas(method=method).to_dict()["solvers"][plan.preconditioned]
+    (solver,) = (
+        s
+        for s in formulas(method=method).to_dict()["solvers"]
+        if (s["route"], s["preconditioned"], s["filtered"])
+        == (plan.route, plan.preconditioned, "filter_degree" in plan)
+    )
     for name, text in solver["definitions"].items():
         known[names[name]] = sympy.parse_expr(text, names).subs(known)
     assert {
@@ -129,7 +137,7 @@ def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, 
 def test_formulas_are_short_and_every_symbol_is_explained():
     table = formulas()
     report = table.to_dict()
-    texts = [row[key] for row in report["oracles"] for key in COUNTS]
+    texts = [row[key] for row in report["oracles"] for key in COUNTS if "QROAM" not in row["name"]]
     texts += [
         text
         for solver in report["solvers"]
@@ -160,6 +168,62 @@ def test_fitted_powers_of_kappa_are_the_papers():
     assert [row["kappa_exponent"] for row in scaling.beside_the_paper()] == pytest.approx(
         [1, 2, 1, 1, 1], abs=0.02
     )
+
+
+def evaluated(text, values):
+    names = {symbol.name: symbol for symbol in symbols.MEANINGS}
+    return sympy.parse_expr(text, names).subs({names[k]: v for k, v in values.items()}).doit()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_symbol_of_a_table_is_defined_once_and_by_its_own_row(method):
+    tables = {block.title: block for block in formulas(method=method)._document().blocks}
+    explained = {row[0].text: row[1] for row in tables["Symbols"].rows}
+    assert len(explained) == len(tables["Symbols"].rows)
+    solvers = [table for title, table in tables.items() if title.startswith("Solver")]
+    assert solvers
+    for table in solvers:
+        equations = {row[0]: row[1].text.split(" = ") for row in table.rows}
+        defined = [sides[0] for sides in equations.values() if len(sides) == 2]
+        assert len(defined) == len(set(defined)) and set(defined) <= explained.keys()
+        assert [equations[f"queries to {name}"][0] for name in "Ab"] == ["q_A", "q_b"]
+        used = {
+            word for sides in equations.values() for word in re.findall(r"[A-Za-z]\w*", sides[-1])
+        }
+        assert used - {"Max", "Min", "ceiling", "floor", "log"} <= explained.keys()
+
+
+RAGGED = np.diag(np.linspace(3, 4, 600)) + np.eye(600, k=1) / 3
+SYSTEMS = {
+    "poisson": (LinearSystem.from_model("poisson"), {}),
+    "padded grid": (LinearSystem.from_model("helmholtz:dim=3,size=30"), {}),
+    "banded": (LinearSystem(RAGGED, noise(600)), {"encoding": "banded"}),
+    "sparse": (LinearSystem(RAGGED, np.eye(600)[3] + np.eye(600)[400]), {"encoding": "sparse"}),
+    "pauli": (LinearSystem(noise(4, 4, imaginary=True)), {"encoding": "pauli", "error": 0.1}),
+    "one term": (LinearSystem(np.eye(2)), {}),
+    "dense": (LinearSystem(*TRIANGULAR), {"encoding": "dense", "xi_factor": 4}),
+    "black box": (box(oracle_t=9, rhs_t=4), {}),
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_an_estimates_own_formulas_give_its_count(name, method):
+    system, options = SYSTEMS[name]
+    parts = formulas(system, method=method, **options).to_dict()["estimate"]
+    total = sum(part["calls"] * evaluated(part["formula"], part["parameters"]) for part in parts)
+    assert total == estimate(system, method=method, **options).logical.t_count
+
+
+@pytest.mark.parametrize("name", ["poisson", "banded", "sparse"])
+def test_a_reports_variant_and_parameters_lead_to_its_row_and_its_count(name):
+    system, options = SYSTEMS[name]
+    result, table = estimate(system, **options), formulas().to_dict()["oracles"]
+    (oracle,) = (row for row in result.oracles if row.name == "A")
+    (row,) = (row for row in table if row.get("variant") == oracle.variant)
+    values = {**oracle.parameters, "c_R": result.plan.t_per_rotation}
+    plain, extra = (evaluated(row[key], values) for key in ("t_count", "control_t_count"))
+    assert oracle.calls * plain + oracle.controlled_calls * extra == oracle.t_count
 
 
 HARDWARE = Hardware(1e-3, 1e-6, 0.01)

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from ..errors import InputError, require_flag
 from ..problem.system import LinearSystem, source_of
 from ..reports.document import Record
-from ..reports.formula_tables import Formulas
+from ..reports.formulas import Formulas
 from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
 from ..selection.advice import scaling_advice
@@ -78,17 +78,31 @@ def compare(
     )
 
 
+@spelled_out
 def formulas(
-    *, method: str = "paper", hermitian: bool = False, synthesis: str = Options().synthesis
+    system: LinearSystem | None = None,
+    *,
+    method: MethodName = "paper",
+    hermitian: bool = False,
+    error: float = 1e-3,
+    **options: Unpack[Keywords],
 ) -> Formulas:
     """Symbolic costs of every oracle and of the whole solver.
 
     Args:
+        system: If given, only the formulas of its estimate, with the values that give its count.
         method: Whose solver to give.
-        hermitian: Whether A's encoding is its own inverse.
-        synthesis: The model that prices rotations.
+        hermitian: Whether A's encoding is its own inverse. A system says that for itself.
+        error, **options: As for `estimate`. Without a system, only `synthesis` applies.
     """
-    return Formulas(method, require_flag("hermitian", hermitian), synthesis)
+    chosen = Options.of({"error": error, "method": method, **options})
+    if system is None:
+        if chosen != Options(method=method, synthesis=chosen.synthesis):
+            raise InputError("These options choose a circuit, so they need a system.")
+        return Formulas(method, require_flag("hermitian", hermitian), chosen.synthesis)
+    costed = ranked(checked(source_of(system)), chosen)[0]
+    method, hermitian = costed.candidate.method.name, costed.oracles.encoding.self_inverse
+    return Formulas(method, hermitian, chosen.synthesis, costed)
 
 
 def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:

@@ -6,11 +6,13 @@ import attrs
 import numpy as np
 import scipy.sparse
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import Add, less_than
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, looked_up
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
@@ -65,6 +67,16 @@ class BandedEncoding(MatrixOracle):
     @property
     def epsilon(self) -> Real:
         return self.neglected + 2 * self.alpha / 2**self.entry_bits
+
+    def on_symbols(self, let: Naming) -> "BandedEncoding":
+        let.note(self.swap_bits, "QROAM", "no QROAM")
+        return BandedEncoding(
+            let(y.n, self.system_bitsize),
+            self.terms.on_symbols(let),
+            let(y.entry_bits, self.entry_bits),
+            swap_bits=let(y.swap_bits, self.swap_bits, below=""),
+            self_inverse=self.self_inverse,
+        )
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         bits, terms, precision = self.system_bitsize, self.terms, self.entry_bits

@@ -5,10 +5,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.multiplexers import multiplex
+from ..primitives.naming import Naming
 from ..primitives.script import Wires
 from ..primitives.unitary import SmallUnitary
 from ..problem.arrays import MatrixLike
@@ -44,6 +46,10 @@ class DenseEncoding(MatrixOracle):
     @property
     def ancilla_bitsize(self) -> int:
         return 1
+
+    def on_symbols(self, let: Naming) -> "DenseEncoding":
+        let.note(self.self_inverse, "Hermitian", "general")
+        return DenseEncoding(let(y.n, self.system_bitsize), self_inverse=self.self_inverse)
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         bits, factors = self.system_bitsize, s.data(self._factors)

@@ -4,10 +4,12 @@ import math
 
 import attrs
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
+from ..primitives.naming import Naming
 from ..primitives.script import Wires
 from ..problem import paulis
 from ..problem.arrays import MatrixLike
@@ -50,6 +52,9 @@ class PauliEncoding(MatrixOracle):
     @property
     def self_inverse(self) -> bool:
         return not self.terms.is_complex
+
+    def on_symbols(self, let: Naming) -> "PauliEncoding":
+        return PauliEncoding(let(y.n, self.system_bitsize), self.terms.on_symbols(let))
 
     def script(self, s: Script, system: Wires, index: Wires, /) -> None:
         negative = s.data(self.terms.negative)

@@ -7,11 +7,13 @@ import attrs
 import numpy as np
 import scipy.sparse
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, xor_entry
-from ..primitives.multiplexers import AngleTable, ExactAngles, angle_source
+from ..primitives.multiplexers import AngleTable, ExactAngles, angle_source, angles_on_symbols
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits
 from ..primitives.weighing import typical_t_count
@@ -84,6 +86,21 @@ class SparseEncoding(MatrixOracle):
             return self.neglected
         return (
             self.neglected + self.alpha * (2 * self.slot_bits + 3) * math.pi / 2**self.angles.bits
+        )
+
+    def on_symbols(self, let: Naming) -> "SparseEncoding":
+        let.note(self.self_inverse, "Hermitian", "general")
+        let.note(self.is_complex, "complex")
+        angles = angles_on_symbols(self.angles, let)
+        let.note(self.index_swap_bits, "QROAM for indices")
+        return SparseEncoding(
+            let(y.n, self.system_bitsize),
+            let(y.rows, self.rows, least=2),
+            let(y.index_bits, self.slot_bits),
+            angles=angles,
+            index_swap_bits=let(y.index_swap_bits, self.index_swap_bits, below=""),
+            is_complex=self.is_complex,
+            self_inverse=self.self_inverse,
         )
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:

@@ -4,22 +4,25 @@ import math
 
 import attrs
 import numpy as np
+import sympy
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.lookup import best_swap_bits
-from ..primitives.multiplexers import AngleTable, LoadState
+from ..primitives.multiplexers import AngleTable, LoadState, angles_on_symbols
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits, is_number
 from ..primitives.weighing import typical_t_count
 from ..problem.arrays import as_vector, unit
 from .base import Preparation, row_bits
-from .stencil import Axis
+from .stencil import Axis, axes_on_symbols
 
 
 @attrs.frozen(cache_hash=True)
@@ -54,6 +57,11 @@ class UniformState(Preparation):
     @property
     def bits(self) -> Size:
         return sum(axis.bits for axis in self.axes)
+
+    def on_symbols(self, let: Naming) -> "UniformState":
+        return UniformState(
+            axes_on_symbols(tuple(attrs.evolve(a, periodic=False) for a in self.axes), let)
+        )
 
     def script(self, s: Script, target: Wires, /) -> None:
         for axis, wires in zip(
@@ -112,6 +120,11 @@ class VectorState(Preparation):
             return 0
         return (self.bits + int(self.is_complex)) * math.pi / 2**self.angles.bits
 
+    def on_symbols(self, let: Naming, bits: sympy.Symbol = y.n) -> "VectorState":
+        let.note(self.is_complex, "complex", "real")
+        angles = angles_on_symbols(self.angles, let)
+        return VectorState(let(bits, self.bits), is_complex=self.is_complex, angles=angles)
+
     def script(self, s: Script, target: Wires, /) -> None:
         load = LoadState(self.bits, self.amplitudes, is_complex=self.is_complex, angles=self.angles)
         s.add(load, target)
@@ -138,6 +151,10 @@ class SparseState(Preparation):
     @property
     def error(self) -> Real:
         return self.packed.error
+
+    def on_symbols(self, let: Naming) -> "SparseState":
+        packed = self.packed.on_symbols(let, y.index_bits)
+        return SparseState(let(y.n, self.bits), packed, let(y.moves, self.moves))
 
     def script(self, s: Script, target: Wires, /) -> None:
         self.packed.script(s, split(target, self.bits - self.packed.bits)[1])

@@ -6,12 +6,14 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import Add, constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
 from ..primitives.lookup import Lookup
+from ..primitives.naming import Naming
 from ..primitives.script import Wire, Wires, split
 from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
@@ -38,6 +40,19 @@ class Axis:
     def of(cls, points: int, *, periodic: bool = False) -> "Axis":
         bits = row_bits(points)
         return cls(bits, points=None if points == 2**bits else points, periodic=periodic)
+
+
+def axes_on_symbols(axes: tuple[Axis, ...], let: Naming) -> tuple[Axis, ...]:
+    let.note(len(axes) == 1, "one axis", f"{len(axes)} axes")
+    padded = [k for k, axis in enumerate(axes, 1) if axis.points is not None]
+    periodic = [k for k, axis in enumerate(axes, 1) if axis.periodic]
+    for chosen, trait in ((padded, "padded"), (periodic, "periodic")):
+        let.note(chosen, trait if len(chosen) == len(axes) else f"{trait} along {chosen}")
+    names = [y.n] if len(axes) == 1 else map(y.axis_bits, range(1, len(axes) + 1))
+    return tuple(
+        attrs.evolve(axis, bits=let(name, axis.bits), points=axis.points and y.rows)
+        for name, axis in zip(names, axes, strict=True)
+    )
 
 
 @attrs.frozen(cache_hash=True)
@@ -86,6 +101,10 @@ class StencilEncoding(MatrixOracle):
     @property
     def alpha(self) -> Real:
         return self.terms.alpha
+
+    def on_symbols(self, let: Naming) -> "StencilEncoding":
+        axes = axes_on_symbols(self.axes, let)
+        return StencilEncoding(axes, self.terms.on_symbols(let), self_inverse=self.self_inverse)
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         terms, axes = self.terms, self.axes

@@ -7,10 +7,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import UNKNOWN, Data, as_data
 from ..primitives.gates import Script
 from ..primitives.multiplexers import ExactAngles, LoadState
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits
 
@@ -38,6 +40,16 @@ class Terms:
         if self.coefficients is UNKNOWN:
             return 1
         return float(np.abs(self.coefficients.array).sum())
+
+    def on_symbols(self, let: Naming) -> "Terms":
+        count, bits = let(y.terms, self.count, least=2), let(y.index_bits, self.bits)
+        is_equal = self.even_bits == self.bits
+        let.note(is_equal, "equal weights", "weights in pairs" if self.even_bits else "any weights")
+        let.note(self.is_complex, "complex")
+        even_bits = bits if is_equal else self.even_bits
+        if not is_equal and even_bits:
+            bits = let(y.index_bits, self.bits, least=even_bits + 1)
+        return Terms(count, bits, even_bits=even_bits, is_complex=self.is_complex)
 
     def negative(self) -> np.ndarray:
         """Which terms the select must negate. Complex phases are applied here instead."""

@@ -7,24 +7,19 @@ from .. import block_encodings as encodings
 from .. import oracles as steps
 from ..planning import symbols as y
 from ..planning.amplification import Schedule
-from ..planning.bessel import degree_sum_bound
 from ..planning.budget import ROTATION_SHARE
 from ..planning.calculator import Symbols
 from ..planning.polynomials import Polynomial
 from ..planning.synthesis import SYNTHESIS_MODELS
+from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
-from ..solvers import paper_recipe
 from ..solvers.plan import Oracles
 from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
 
 Formulae = dict[str, sympy.Expr]
 
-# SymPy cannot be told that a symbol is at least 2, so these bloqs are built on one more than a
-# positive symbol. That spares the formulas their cases for a single row or term.
-_MORE_ROWS, _MORE_TERMS = sympy.symbols("rows terms", integer=True, positive=True)
-_ROWS, _TERMS = _MORE_ROWS + 1, _MORE_TERMS + 1
-_NAMES = {_MORE_ROWS: y.rows - 1, _MORE_TERMS: y.terms - 1, index_bits(y.nodes): y.node_bits}
+_NAMES = {index_bits(y.nodes): y.node_bits}
 
 
 def black_boxes(hermitian: bool) -> Oracles:
@@ -34,21 +29,12 @@ def black_boxes(hermitian: bool) -> Oracles:
     return Oracles(matrix, encodings.BlackBoxState(y.n, t_count=y.cost_b))
 
 
-def oracle_bloqs() -> dict[str, Scripted]:
-    """Every oracle, on symbols. The walk and what is built on it act on a black box."""
+def step_bloqs() -> dict[str, Scripted]:
+    """The steps of the solvers, on symbols and over a black box."""
     matrix, prepare, _ = attrs.astuple(black_boxes(True), recurse=False)
-    terms, angles = encodings.Terms(_TERMS, y.index_bits), encodings.AngleTable(y.entry_bits)
     select = steps.Select(matrix, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
     return {
-        "A: stencil, one axis": encodings.StencilEncoding([encodings.Axis(y.n)], terms),
-        "A: banded": encodings.BandedEncoding(y.n, terms, y.entry_bits),
-        "A: Pauli sum": encodings.PauliEncoding(y.n, terms),
-        "A: sparse": encodings.SparseEncoding(y.n, _ROWS, y.index_bits, angles=angles),
-        "A: dense": encodings.DenseEncoding(y.n),
         "dilation": encodings.Dilation(black_boxes(False).encoding),
-        "b: uniform, any length": encodings.UniformState([encodings.Axis(y.n, points=y.rows)]),
-        "b: sparse": encodings.SparseState(y.n, encodings.VectorState(y.index_bits), y.moves),
-        "b: any real vector": encodings.VectorState(y.n),
         "kernel state": steps.KernelState(y.n_p, y.kernel_bits),
         "quadrature state": steps.QuadratureState(y.n_t, y.nodes),
         "Fourier transform": steps.Fourier(y.n_p),
@@ -66,15 +52,16 @@ def oracle_bloqs() -> dict[str, Scripted]:
     }
 
 
-def costs_of(bloq: Scripted) -> Formulae:
-    gates = Gates(*map(_tidy, Gates.of(gate_counts(bloq))))
+def costs_of(bloq: Scripted, let: Naming | None = None) -> Formulae:
+    names = _NAMES | (let.shifted if let else {})
+    gates = Gates(*(_tidy(count, names) for count in Gates.of(gate_counts(bloq))))
     return {
         "queries_a": _tidy(queries(bloq, "A")),
         "queries_b": _tidy(queries(bloq, "b")),
         "toffoli": gates.toffoli,
         "rotations": gates.rotations,
         "t_count": _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations,
-        "qubits": (sympy.Integer(0) + qubit_count(bloq)).xreplace(_NAMES),
+        "qubits": (sympy.Integer(0) + qubit_count(bloq)).xreplace(names),
     }
 
 
@@ -95,33 +82,13 @@ def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, sym
         + T_PER_TOFFOLI * y.toffoli
         + y.rotation_t * y.rotations
     )
-    totals = {
-        y.queries_a: "queries_a",
-        y.queries_b: "queries_b",
-        y.toffoli: "toffoli",
-        y.rotations: "rotations",
-    }
     costs["t_count"] = named + _tidy(
-        whole["t_count"] - named.subs({k: whole[v] for k, v in totals.items()})
+        whole["t_count"] - named.subs({k: whole[v] for v, k in y.TOTALS.items()})
     )
     costs["qubits"] = whole["qubits"]
     definitions = {y.node_bits: index_bits(y.nodes)} if whole["qubits"].has(y.node_bits) else {}
     definitions |= {y.toffoli_once: once["toffoli"], y.rotations_once: once["rotations"]}
-    return costs, definitions | {symbol: costs[key] for symbol, key in totals.items()}
-
-
-def problem_definitions(preconditioned: bool) -> dict[sympy.Symbol, sympy.Expr]:
-    """The paper method's parameters from kappa, xi and delta, in the order they are needed."""
-    calc = Symbols(y.RECIPE)
-    shape = paper_recipe.gaussian_shape(calc, y.kappa, y.delta)
-    _, _, time, amplitude = paper_recipe.scales(calc, shape, y.kappa, y.xi, preconditioned)
-    paper_recipe.exact_rounds(calc, amplitude)
-    paper_recipe.gaussian_grid(calc, shape, time, y.delta)
-    nodes, step_bits, tail = paper_recipe.steps(calc, shape, time, amplitude, y.delta)
-    degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
-    return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
-        y.total_degree: degrees
-    }
+    return costs, definitions | {symbol: costs[key] for key, symbol in y.TOTALS.items()}
 
 
 def rotation_price(synthesis: str) -> sympy.Expr:
@@ -130,10 +97,10 @@ def rotation_price(synthesis: str) -> sympy.Expr:
     return SYNTHESIS_MODELS[synthesis].t_count(precision, Symbols({}))
 
 
-def _tidy(expression: sympy.Expr) -> sympy.Expr:
+def _tidy(expression: sympy.Expr, names: dict[sympy.Expr, sympy.Expr] = _NAMES) -> sympy.Expr:
     """Multiplied out, then grouped by the sizes that dominate."""
     expanded = sympy.expand(
-        (sympy.Integer(0) + expression).xreplace(_NAMES), power_exp=False, log=False
+        (sympy.Integer(0) + expression).xreplace(names), power_exp=False, log=False
     )
     leading = [y.total_degree, y.degree, y.filter_degree, y.rounds]
     return (

@@ -6,11 +6,13 @@ import attrs
 
 from ..block_encodings.base import Encoding
 from ..block_encodings.stencil import Axis
+from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..primitives.arithmetic import Add, constant, less_than
 from ..primitives.data import as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import largest
@@ -34,6 +36,10 @@ class PackIndex(Scripted):
     @property
     def registers(self) -> dict[str, Size]:
         return {"index": self.outer_bits + self.inner_bits}
+
+    def on_symbols(self, let: Naming) -> "PackIndex":
+        outer, inner = let(y.axis_bits(1), self.outer_bits), let(y.axis_bits(2), self.inner_bits)
+        return PackIndex(outer, inner, y.rows)
 
     def script(self, s: Script, index: Wires, /) -> None:
         size = self.inner_bits + 1

@@ -80,6 +80,7 @@ class Grid:
             "momentum_bits": self.momentum_bits,
             "mu_max": self.mu_max,
             "time_steps": 2**self.step_bits,
+            "time_bits": self.step_bits,
             "nodes": self.nodes,
             "kernel_bits": len(self.samples).bit_length() - 1,
             "kernel_norm": self.norm,

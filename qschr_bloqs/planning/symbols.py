@@ -1,5 +1,7 @@
 """The symbols of the cost formulas, and what each means."""
 
+from functools import cache
+
 import sympy
 
 MEANINGS: dict[sympy.Symbol, str] = {}
@@ -32,10 +34,18 @@ total_degree = _whole("D", "sum of the degrees of the select's evolutions")
 filter_degree = _whole("d_F", "degree of the filter")
 rows = _whole("N_r", "rows, at least 2")
 terms = _whole("L", "terms or diagonals, at least 2")
-index_bits = _whole("n_L", "bits that index the terms, or the entries of a row")
+index_bits = _whole("n_L", "bits that index the terms, or the entries of a row or of b")
 entry_bits = _whole("n_e", "bits of an entry or an angle")
 node_bits = _whole("n_Q", "qubits that index the Gauss nodes: log2 Q, rounded up")
-moves = _whole("N_b", "entries of a sparse b")
+moves = _whole("N_b", "entries of a sparse b that are moved into place")
+swap_bits = _whole("n_w", "log2 of the words that QROAM reads at once")
+index_swap_bits = _whole("n_v", "the same, for tables of indices")
+
+
+@cache
+def axis_bits(axis: int) -> sympy.Symbol:
+    return _whole(f"n_{axis}", f"qubits of axis {axis}")
+
 
 # What the paper's recipe defines, by the names it uses.
 RECIPE = {
@@ -68,3 +78,16 @@ toffoli = _whole("Tof", "Toffolis of the solver")
 rotations = _whole("Rot", "rotations of the solver")
 queries_a = _whole("q_A", "queries to A")
 queries_b = _whole("q_b", "queries to b")
+
+# Where a report holds the solver's symbols, under `plan`. Of a list, take the sum.
+PLAN_KEYS = {
+    degree: "degrees", total_degree: "degrees", filter_degree: "filter_degree", rounds: "rounds",
+    n_p: "momentum_bits", n_t: "time_bits", nodes: "nodes", kernel_bits: "kernel_bits",
+    rotation_t: "t_per_rotation",
+}  # fmt: skip
+TOTALS = {
+    "queries_a": queries_a,
+    "queries_b": queries_b,
+    "toffoli": toffoli,
+    "rotations": rotations,
+}

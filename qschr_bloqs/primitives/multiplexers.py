@@ -6,12 +6,14 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 
+from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..problem.walsh import walsh_transform
 from .arithmetic import Add
 from .data import Data, as_data
 from .gates import Script
 from .lookup import Lookup, looked_up
+from .naming import Naming
 from .script import Wire, Wires, Wiring, flatten
 from .scripted import Scripted
 from .sizes import positive_part
@@ -95,6 +97,14 @@ class AngleTable:
 
     bits: Size
     swap_bits: Size = 0
+
+
+def angles_on_symbols(table: AngleTable | None, let: Naming) -> AngleTable | None:
+    let.note(table is None, "a rotation for each angle", "tabled angles")
+    if table is None:
+        return None
+    let.note(table.swap_bits, "QROAM", "no QROAM")
+    return AngleTable(let(y.entry_bits, table.bits), let(y.swap_bits, table.swap_bits, below=""))
 
 
 class TabledAngles(ExactAngles):

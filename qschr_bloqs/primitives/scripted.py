@@ -15,6 +15,7 @@ from ..planning.quantities import Size
 from .composite import replay
 from .data import UNKNOWN
 from .gates import Script
+from .naming import Naming
 from .script import Step, Wires
 from .sizes import is_number, largest, plain, undominated, whole
 
@@ -67,6 +68,10 @@ class Scripted(Bloq):
         script = Script(counting=False, first_scratch=self.register_bits)
         self.script(script, *registers)
         return script.steps
+
+    def on_symbols(self, let: Naming) -> "Scripted":
+        """The same circuit with its sizes named, where it has a formula of its own."""
+        return self
 
     def with_control(self) -> "Scripted":
         return WithControl(self)

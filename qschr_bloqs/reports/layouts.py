@@ -62,12 +62,13 @@ def estimate_document(record: Record) -> Document:
         *(_simulation_tables(record["simulation"]) if "simulation" in record else ()),
         section_table("Logical cost of one run", costs, qubits="logical qubits"),
         _oracle_table(record),
+        *_variant_table(record),
         _budget_table(record),
         *_response_plots(record),
         Notes("Assumptions", [*record["assumptions"], *_physical_notes(record)]),
         _physical_table(record),
         section_table("Problem", problem, ("xi_low", "xi_high") if problem["xi_known"] else ()),
-        section_table("Plan", plan),
+        section_table("Plan", plan, ("time_bits",)),
         *([_encoding_table(record)] if len(record["encodings"]) > 1 else []),
         provenance([record]),
     ]
@@ -191,6 +192,17 @@ def _oracle_table(record: Record) -> Table:
         for o, s in zip(record["oracles"], shares, strict=True)
     ]
     return Table("Where the T gates go", ("oracle", "calls", "T count", "share"), rows, shares)
+
+
+def _variant_table(record: Record) -> Iterator[Table]:
+    rows = [
+        (o["name"], o["variant"], settings(o["parameters"]), o["controlled_calls"])
+        for o in record["oracles"]
+        if o.get("parameters")
+    ]
+    if rows:
+        columns = ("oracle", "variant", "parameters", "calls under a control")
+        yield Table("Oracles, as `qschr formulas` names them", columns, rows)
 
 
 def _budget_table(record: Record) -> Table:

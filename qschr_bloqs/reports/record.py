@@ -10,6 +10,7 @@ import numpy as np
 from .. import __version__
 from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
+from ..costs.variants import Variant, oracle_calls
 from ..selection.costed import Costed
 from .assumptions import assumptions
 from .document import Record
@@ -42,6 +43,7 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         },
         "plan": {
             "method": options.method,
+            "route": costed.candidate.route.name,
             "preconditioned": costed.plan.preconditioned,
             "error": options.error,
             "error_bound": sum(costed.errors.values()),
@@ -65,6 +67,7 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         "oracles": sorted(
             (
                 {"name": name, "calls": part.calls, "t_count": part.gates.t_count(price)}
+                | _variant(costed, name)
                 for name, part in parts.items()
                 if any(part.gates) or name in ("A", "b")
             ),
@@ -90,6 +93,19 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         "inputs": {"source": source.inputs, "options": chosen},
         "versions": versions(),
     })  # fmt: skip
+
+
+def _variant(costed: Costed, name: str) -> Record:
+    """What leads from A's or b's formula to its count."""
+    oracle = {"A": costed.oracles.encoding, "b": costed.oracles.prepare}.get(name)
+    if oracle is None:
+        return {}
+    variant, calls = Variant.of(oracle), oracle_calls(costed.bloq)
+    return {
+        "variant": variant.name,
+        "parameters": variant.parameters,
+        "controlled_calls": sum(n for form, n in calls.items() if form.base == oracle != form),
+    }
 
 
 @cache

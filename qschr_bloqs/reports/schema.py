@@ -52,7 +52,10 @@ _ESTIMATE = _object(
         error_bound=_AMOUNT, error_budget={"type": "object", "additionalProperties": _NUMBER},
     ),
     logical=_object(**_COUNTS, t_per_success=_POSITIVE),
-    oracles=_list(_object(name=_TEXT, calls=_AMOUNT, t_count=_AMOUNT)),
+    oracles=_list(
+        _object({"parameters": _object()}, name=_TEXT, calls=_AMOUNT, t_count=_AMOUNT)
+        | {"dependentRequired": {"parameters": ["variant", "controlled_calls"]}}
+    ),
     encodings=_list(_object(name=_TEXT, **_each(_AMOUNT, "alpha qubits t_per_success"))),
     assumptions=_list(_TEXT),
     physical=_object(
@@ -128,6 +131,8 @@ def _check(data: dict[str, Any], schema: Schema) -> None:
     if fault.validator == "required":
         missing = next(key for key in wanted if key not in fault.instance)
         raise InputError(f"{place or 'The report'} has no {missing!r}.")
+    if fault.validator == "dependentRequired":
+        raise InputError(f"{place}: {fault.message}.")
     if fault.validator == "type":
         kinds = " or ".join(map(_NAMES.__getitem__, [wanted] if wanted in [*_NAMES] else wanted))
         raise InputError(f"{place} must be {kinds}, not {str(fault.instance)[:40]!r}.")

@@ -75,6 +75,10 @@ class InversionPlan(Plan):
         return self.s is not None
 
     @property
+    def filtered(self) -> bool:  # type: ignore[override]
+        return self.filter is not None
+
+    @property
     def coarse_error(self) -> float:
         return sum(self.inverter.errors.values())
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+import sympy
 
 from ..block_encodings.base import Encoding
 from ..block_encodings.dilation import Dilation
@@ -20,8 +21,8 @@ from ..oracles.tensor import Tensor
 from ..planning import gaussian
 from ..planning import symbols as y
 from ..planning.amplification import Schedule, fixed_point_rounds
-from ..planning.bessel import series_degrees, series_tails
-from ..planning.calculator import Numbers
+from ..planning.bessel import degree_sum_bound, series_degrees, series_tails
+from ..planning.calculator import Numbers, Symbols
 from ..planning.curves import ROUNDING_FLOOR, Curve, grid_curve, truncation_curve
 from ..planning.grid import Grid, select_times
 from ..planning.kernels import GAUSSIAN, sample_kernel, sampling_cost
@@ -206,9 +207,23 @@ def formula(oracles: Oracles, form: Form) -> Solver:
     return solver_bloq(oracles, attempt, Schedule(y.rounds))
 
 
+def from_problem(form: Form) -> dict[sympy.Symbol, sympy.Expr]:
+    """The parameters from kappa, xi and delta, in the order they are needed."""
+    calc = Symbols(y.RECIPE)
+    shape = recipe.gaussian_shape(calc, y.kappa, y.delta)
+    _, _, time, amplitude = recipe.scales(calc, shape, y.kappa, y.xi, form.preconditioned)
+    recipe.exact_rounds(calc, amplitude)
+    recipe.gaussian_grid(calc, shape, time, y.delta)
+    nodes, step_bits, tail = recipe.steps(calc, shape, time, amplitude, y.delta)
+    degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
+    return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
+        y.total_degree: degrees
+    }
+
+
 METHOD = Method(
     "paper",
-    (Route("kernel", plan, formula, (Form(), Form(preconditioned=True))),),
+    (Route("kernel", plan, formula, (Form(), Form(preconditioned=True)), from_problem),),
     has_kernel=True,
     searches=False,
     overrides=OVERRIDES.keys(),

@@ -58,6 +58,7 @@ class Request:
 
 class Plan(abc.ABC):
     preconditioned: bool
+    filtered: bool = False
 
     @property
     @abc.abstractmethod

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+import sympy
+
 from ..oracles.solver import Solver
 from .plan import Oracles, Plan, Request
 
@@ -13,6 +15,10 @@ class Form(NamedTuple):
     preconditioned: bool = False
     filtered: bool = False
 
+    def __str__(self) -> str:
+        stages = "with" if self.preconditioned else "without"
+        return f"{stages} the preconditioner" + ", then a filter" * self.filtered
+
 
 class Route(NamedTuple):
     """One way to build a method's circuit.
@@ -20,12 +26,14 @@ class Route(NamedTuple):
     Args:
         formula: The solver on symbols.
         forms: Those that `plan` can return.
+        from_problem: The formula's parameters from kappa, xi and delta, if they have closed forms.
     """
 
     name: str
     plan: Callable[[Request], Plan]
     formula: Callable[[Oracles, Form], Solver]
     forms: tuple[Form, ...] = (Form(),)
+    from_problem: Callable[[Form], dict[sympy.Symbol, sympy.Expr]] | None = None
 
     @property
     def has_preconditioner(self) -> bool:

@@ -1,0 +1,83 @@
+"""The forms that A's encoding and b's preparation take, and the formula of each."""
+
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..block_encodings import (
+    AngleTable,
+    Axis,
+    BandedEncoding,
+    DenseEncoding,
+    PauliEncoding,
+    SparseEncoding,
+    SparseState,
+    StencilEncoding,
+    Terms,
+    UniformState,
+    VectorState,
+)
+from ..primitives.naming import Naming
+from ..primitives.scripted import Scripted
+from .logical import forwards, oracle_name
+
+_GIVEN = ("A", "b", "row index")  # the parts that the formula of a solver leaves open
+
+
+class Variant(NamedTuple):
+    """An oracle on symbols."""
+
+    name: str
+    bloq: Scripted
+    let: Naming
+
+    @classmethod
+    def of(cls, oracle: Scripted) -> "Variant":
+        bloq = oracle.on_symbols(let := Naming())
+        kind = str(oracle).partition("(")[2].rstrip(")") or str(oracle.oracle) * (
+            oracle.oracle not in ("A", "b")
+        )
+        return cls(", ".join([kind or "black box", *let.traits]), bloq, let)
+
+    @property
+    def parameters(self) -> dict[str, int]:
+        return {symbol.name: value for symbol, value in self.let.values.items()}
+
+
+@lru_cache(maxsize=256)
+def oracle_calls(bloq: Scripted) -> Counter[Scripted]:
+    """How often each form of A, of b and of the row index is called. Adjoints count as it."""
+    if oracle_name(bloq) in _GIVEN:
+        return Counter({forwards(bloq): 1})
+    calls = Counter[Scripted]()
+    for callee, count in bloq.callees.items():
+        if isinstance(callee, Scripted):
+            calls.update({part: count * n for part, n in oracle_calls(callee).items()})
+    return calls
+
+
+def usual_variants() -> dict[str, Variant]:
+    """The plainest form of each oracle, then those that estimates most often choose."""
+    unequal, paired, equal = (Terms(8, 3, even_bits=even) for even in (0, 1, 3))
+    plain, qroam, padded = AngleTable(20), AngleTable(20, 2), Axis(8, points=200)
+    samples = {
+        "A: stencil, one axis": StencilEncoding([Axis(8)], unequal),
+        "A: stencil, equal weights": StencilEncoding([Axis(8)], equal, self_inverse=True),
+        "A: stencil, Hermitian": StencilEncoding([Axis(8)], paired, self_inverse=True),
+        "A: stencil, any length": StencilEncoding([padded], equal, self_inverse=True),
+        "A: stencil, two axes": StencilEncoding([Axis(8)] * 2, equal, self_inverse=True),
+        "A: stencil, three axes": StencilEncoding([Axis(8)] * 3, paired, self_inverse=True),
+        "A: banded": BandedEncoding(8, unequal, 20),
+        "A: banded, QROAM": BandedEncoding(8, unequal, 20, swap_bits=2),
+        "A: banded, Hermitian": BandedEncoding(8, paired, 20, swap_bits=2, self_inverse=True),
+        "A: Pauli sum": PauliEncoding(8, unequal),
+        "A: sparse": SparseEncoding(8, 200, 3, angles=plain),
+        "A: sparse, QROAM": SparseEncoding(8, 200, 3, angles=qroam, index_swap_bits=2),
+        "A: dense": DenseEncoding(2),
+        "A: dense, Hermitian": DenseEncoding(2, self_inverse=True),
+        "b: uniform, any length": UniformState([padded]),
+        "b: sparse": SparseState(8, VectorState(2), 3),
+        "b: any real vector": VectorState(8),
+        "b: any real vector, QROAM": VectorState(8, angles=qroam),
+    }
+    return {name: Variant.of(bloq) for name, bloq in samples.items()}

@@ -1,0 +1,177 @@
+"""The object that `formulas` returns."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from ..costs import symbolic
+from ..costs.variants import Variant, usual_variants
+from ..errors import InputError, require_choice, require_number
+from ..oracles.solver import Solver
+from ..planning import symbols
+from ..planning.budget import LOOSEST_ERROR
+from ..planning.synthesis import SYNTHESIS_MODELS
+from ..selection.costed import Costed
+from ..selection.options import SMALLEST_ERROR, require_key
+from ..solvers.methods import METHODS
+from ..solvers.routes import Form, Route
+from .beside_the_paper import beside_the_paper
+from .document import Document, Record
+from .formula_tables import formulas_document, solver_name
+from .plain_formats import flattened, to_markdown
+from .record import SCHEMA, versions
+from .report import Report
+from .worked_count import worked_count
+
+_ARGUMENTS = {
+    "qubits": symbols.n, "kappa": symbols.kappa, "xi": symbols.xi, "error": symbols.delta,
+    "oracle_t": symbols.cost_a, "rhs_t": symbols.cost_b, "ancillas": symbols.ancillas,
+}  # fmt: skip
+
+
+class Formulas(Report):
+    """Symbolic costs of each oracle and of one method's solver, over black boxes for A and b.
+
+    Given an estimate's circuit, it holds the formulas of that circuit alone.
+    """
+
+    def __init__(
+        self, method: str, hermitian: bool, synthesis: str, costed: Costed | None = None
+    ) -> None:
+        require_choice("method", method, METHODS)
+        require_choice("synthesis model", synthesis, SYNTHESIS_MODELS)
+        self._method, self._hermitian, self._synthesis = METHODS[method], hermitian, synthesis
+        self._costed = costed
+
+    def bloq(self, *, preconditioned: bool = False) -> Solver:
+        """The whole solver on symbols, for Qualtran's `get_cost_value` and `call_graph`."""
+        route, form = self._find(preconditioned)
+        return route.formula(symbolic.black_boxes(self._hermitian), form)
+
+    def evaluate(self, *, preconditioned: bool = False, **values: float) -> dict[str, int]:
+        """The problem-level formulas at given values: an upper bound on the estimate.
+
+        Needs `qubits`, `kappa` and `error`. Takes `xi`, `oracle_t`, `rhs_t` and `ancillas`, as
+        `LinearSystem.black_box` does.
+        """
+        solver = self._solver(*self._find(preconditioned))
+        if not solver["from_problem"]:
+            raise InputError(
+                "Only the paper method has a closed form. The others are planned by search."
+            )
+        for name in values:
+            require_key("argument", name, list(_ARGUMENTS))
+        given = {"xi": 1, "oracle_t": 0, "rhs_t": values.get("oracle_t", 0), "ancillas": 1} | values
+        require_number("error", given.get("error"), SMALLEST_ERROR, LOOSEST_ERROR)
+        require_number("xi", given["xi"], 1, require_number("kappa", given.get("kappa"), 1))
+        known = {
+            s: sympy.Rational(require_number(name, given.get(name), 0))
+            for name, s in _ARGUMENTS.items()
+        }
+        steps = solver["from_problem"] | solver["definitions"]
+        steps[symbols.rotation_t] = steps.pop(symbols.rotation_t)  # it needs the rotations
+        for symbol, definition in steps.items():
+            value = definition.xreplace(known).doit()
+            known[symbol] = value if value.is_Integer else value.evalf(60)
+        return {key: int(cost.xreplace(known).doit()) for key, cost in solver["costs"].items()}
+
+    def _find(self, preconditioned: bool) -> tuple[Route, Form]:
+        route = self._method.routes[0]
+        for form in route.forms:
+            if form.preconditioned == bool(preconditioned):
+                return route, form
+        raise InputError(f"The {self._method.name} method has no preconditioner.")
+
+    def _solver(self, route: Route, form: Form) -> Record:
+        costs, named = symbolic.solver_costs(
+            route.formula(symbolic.black_boxes(self._hermitian), form)
+        )
+        from_problem = {}
+        if route.from_problem is not None:
+            price = symbolic.rotation_price(self._synthesis)
+            from_problem = route.from_problem(form) | {symbols.rotation_t: price}
+        return {
+            "route": route.name, **form._asdict(), "costs": costs, "definitions": named,
+            "from_problem": from_problem,
+        }  # fmt: skip
+
+    @cached_property
+    def _expressions(self) -> Record:
+        if self._costed is not None:
+            parts = worked_count(self._costed)
+            return {"estimate": parts, "oracles": [], "solvers": [], "beside_the_paper": []}
+        oracles = [_oracle(name, variant) for name, variant in usual_variants().items()]
+        oracles += [{"name": n} | symbolic.costs_of(b) for n, b in symbolic.step_bloqs().items()]
+        routes = self._method.routes
+        return {
+            "oracles": oracles,
+            "solvers": [self._solver(route, form) for route in routes for form in route.forms],
+            "beside_the_paper": beside_the_paper() if self._method.name == "paper" else [],
+        }
+
+    @cached_property
+    def _data(self) -> Record:
+        return {
+            "schema": SCHEMA,
+            "method": self._method.name,
+            "hermitian": self._hermitian,
+            "synthesis": self._synthesis,
+            **_as_text(self._expressions),
+            "symbols": {symbol.name: symbols.MEANINGS[symbol] for symbol in self._symbols()},
+            "versions": versions(),
+        }
+
+    def _symbols(self) -> list[sympy.Symbol]:
+        used = set().union(*(e.free_symbols for e in _leaves(self._expressions)))
+        return [symbol for symbol in symbols.MEANINGS if symbol in used]
+
+    def _document(self) -> Document:
+        kind = "a Hermitian, self-inverse" if self._hermitian else "a general"
+        subject = f"{kind} encoding of A and a known ξ"
+        if self._costed is not None:
+            subject = f"{self._costed.source.name} at an error of {self._costed.options.error:g}"
+        lead = (
+            f"Costs of one run of the {self._method.name} method, for {subject}. The output is a "
+            "quantum state, whose read-out is not counted."
+        )
+        return formulas_document(self._expressions, self._symbols(), lead)
+
+    def _rows(self) -> list[Record]:
+        data = self._data
+        solvers = [{"name": f"solver {solver_name(s)}"} | s["costs"] | s for s in data["solvers"]]
+        return [
+            flattened({k: v for k, v in row.items() if k != "costs"})
+            for row in data.get("estimate", []) + data["oracles"] + solvers
+        ]
+
+    def _repr_html_(self) -> None:
+        """Notebooks then fall back on Markdown, which they render as mathematics."""
+
+    def _repr_markdown_(self) -> str:
+        return to_markdown(self._document())
+
+
+def _oracle(name: str, variant: Variant) -> Record:
+    costs, controlled = (
+        symbolic.costs_of(b, variant.let) for b in (variant.bloq, variant.bloq.with_control())
+    )
+    extra = sympy.expand(controlled["t_count"] - costs["t_count"], power_exp=False)
+    return {"name": name, **costs, "variant": variant.name, "control_t_count": extra}
+
+
+def _leaves(value: Any) -> Iterable[sympy.Expr]:
+    if isinstance(value, dict | list):
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            yield from _leaves(item)
+    elif isinstance(value, sympy.Expr):
+        yield value
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _as_text(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_as_text, value))
+    return str(value) if isinstance(value, sympy.Expr) else value

@@ -1,0 +1,56 @@
+"""An estimate's T count, worked out from the formulas of its own parts."""
+
+from typing import Any
+
+import sympy
+
+from ..costs import symbolic
+from ..costs.logical import Gates, gate_counts
+from ..costs.variants import Variant, oracle_calls
+from ..planning import symbols as y
+from ..selection.costed import Costed
+from ..solvers.routes import Form
+
+
+def worked_count(costed: Costed) -> list[dict[str, Any]]:
+    """For each part: its calls, the formula of one call and that formula's values."""
+    rows, price = [_solver(costed)], {y.rotation_t: costed.t_per_rotation}
+    for form, calls in oracle_calls(costed.bloq).items():
+        variant = Variant.of(form.base)
+        bloq = variant.bloq if form == form.base else variant.bloq.with_control()
+        name = variant.name + ", under a control" * (form != form.base)
+        formula = symbolic.costs_of(bloq, variant.let)["t_count"]
+        rows.append(_row(str(form.base.oracle), name, calls, formula, variant.let.values | price))
+    return rows
+
+
+def _solver(costed: Costed) -> dict[str, Any]:
+    encoding, route = costed.oracles.encoding, costed.candidate.route
+    plan: dict[str, Any] = costed.plan.parameters() | {"t_per_rotation": costed.t_per_rotation}
+    values = {y.n: encoding.system_bitsize, y.ancillas: encoding.ancilla_bitsize}
+    for symbol, key in y.PLAN_KEYS.items():
+        if key in plan:
+            values[symbol] = sum(value) if isinstance(value := plan[key], list) else value
+    form = Form(costed.plan.preconditioned, costed.plan.filtered)
+    solver = route.formula(symbolic.black_boxes(encoding.self_inverse), form)
+    formula = symbolic.costs_of(solver)["t_count"].subs({y.cost_a: 0, y.cost_b: 0})
+    if formula.has(y.nodes) and values[y.nodes] == 1 or not encoding.ancilla_bitsize:
+        # Below the formula's range, so the gates are counted as they stand.
+        parts = oracle_calls(costed.bloq).items()
+        own = costed.t_count - sum(
+            n * Gates.of(gate_counts(part)).t_count(costed.t_per_rotation) for part, n in parts
+        )
+        formula = sympy.Integer(own)
+    values[y.node_bits] = (values.get(y.nodes, 1) - 1).bit_length()
+    return _row("solver", f"{route.name} route, {form}", 1, formula, values)
+
+
+def _row(
+    name: str, variant: str, calls: int, formula: sympy.Expr, values: dict[sympy.Symbol, int]
+) -> dict[str, Any]:
+    used = {symbol: value for symbol, value in values.items() if formula.has(symbol)}
+    each = int(formula.xreplace({s: sympy.Integer(v) for s, v in used.items()}).doit())
+    return {
+        "name": name, "variant": variant, "calls": calls, "formula": formula, "parameters": used,
+        "t_count": calls * each,
+    }  # fmt: skip
