@@ -20,13 +20,23 @@ def timed(work):
 
 
 (degree,) = bessel.series_degrees([9800.0], 1e-12)
-angles, seconds = timed(lambda: polynomials.evolution_angles(9800.0, degree, 1e-12))
+series = polynomials.evolution_series(9800.0, degree, 1e-12)
+angles, seconds = timed(lambda: phase_factors.rotation_angles(series))
 exact = scipy.special.jv(np.arange(-degree, degree + 1), 9800.0)
 show(f"phase factors, evolution of degree {degree:,}", seconds, "s", under=5)
 # Against the series before it is shrunk to stay below 1.
 found = phase_factors.multiplied_out(angles)
 error = np.abs(np.fft.rfft(found - exact, 16 * len(exact))).max()
 show("  largest error on the circle", error, "", under=1e-10)
+even = np.pad(series, degree % 2)
+angles, seconds = timed(lambda: phase_factors.two_way_angles(even))
+show("the same, two-way", seconds, "s")
+show(
+    "  largest error",
+    phase_factors.two_way_error(angles, np.pad(exact, degree % 2)),
+    "",
+    under=1e-10,
+)
 low_pass = polynomials.Filter(10_000, 1000)
 show("phase factors, filter of degree 10,000", timed(low_pass.phases)[1], "s", under=5)
 

@@ -56,7 +56,7 @@ def test_counts_stay_exact_integers_beyond_64_bits():
         logical["t_count"] - free.logical.t_count
         == 1001 * logical["queries_a"] + 3003 * logical["queries_b"]
     )
-    assert logical["queries_a"] == 4 * sum(priced.plan.degrees) * (2 * priced.plan.rounds + 1)
+    assert logical["queries_a"] == 2 * (sum(priced.plan.degrees) + 2) * (2 * priced.plan.rounds + 1)
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def multiplied_out(angles, w):
 @pytest.mark.parametrize("time", [0.5, 60, 1500])
 def test_evolution_angles_give_the_exponential(time):
     (degree,) = bessel.series_degrees([time], 1e-12)
-    angles = polynomials.evolution_angles(time, degree, 1e-12)
+    angles = phase_factors.rotation_angles(polynomials.evolution_series(time, degree, 1e-12))
     for a in (0, 0.7, 2.9):
         found = multiplied_out(angles, np.exp(1j * a)) * np.exp(-1j * a * degree)
         assert abs(found - np.exp(1j * time * math.sin(a))) < 1e-10
@@ -200,3 +200,22 @@ def test_a_steep_kernels_first_side_lobes_are_within_its_bound(error):
     for sampled in sample_kernel(KERNELS["kaiser"], error):
         beyond = sampled.reach(error) + np.linspace(0, 3, 1500)
         assert np.abs(integral_to_infinity(sampled.samples, beyond)).max() <= error
+
+
+@pytest.mark.parametrize(("time", "tail"), [(0.01, 1e-3), (30, 1e-7), (-40, 1e-12), (700, 1e-12)])
+def test_two_way_angles_give_the_exponential_in_as_many_steps_as_the_degree(time, tail):
+    degree = bessel.series_degrees([time], tail)[0] + 1 & ~1
+    angles = phase_factors.two_way_angles(polynomials.evolution_series(time, degree, tail))
+    assert len(angles) == degree + 2
+
+    def ry(angle):
+        return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+    w = np.exp(1j * np.array([0.003, 0.9, 2.2]))
+    state = np.array([w, w**0, 0 * w, 0 * w])  # way, then parity
+    for row, (even, odd, parity) in enumerate(angles):
+        state = state * np.array([1 / w, 1 / w, w, w]) if row > 1 else state
+        way = np.kron(ry(even), np.diag([1, 0])) + np.kron(ry(odd), np.diag([0, 1]))
+        state = np.kron(np.eye(2), ry(parity)) @ way @ state
+    found = (state[3] / w + state[2]) / 2
+    assert np.abs(found - np.exp(1j * time * w.imag)).max() <= 3 * tail + 1e-11

@@ -61,8 +61,8 @@ def test_every_black_box_plan_meets_its_error(method, error):
         assert plan.error_bound <= error and plan.success_probability >= 0.5
 
 
-def test_paper_method_needs_at_most_550_kappa_queries():
-    assert queries_per_success(BOX, error=1e-3) <= 550_000
+def test_paper_method_needs_at_most_260_kappa_queries():
+    assert queries_per_success(BOX, error=1e-3) <= 260_000
 
 
 @pytest.mark.parametrize(("precondition", "power"), [("on", 1), ("off", 2)])

@@ -43,6 +43,7 @@ def step_bloqs() -> dict[str, Scripted]:
         "walk": steps.Walk(matrix),
         "evolution": steps.Evolution(matrix, y.RECIPE["time"], y.degree),
         "select": select,
+        "select, two-way": attrs.evolve(select, two_way=True),
         "LCU": steps.TimeIntegral(select),
         "preconditioner": steps.Preconditioner(prepare, y.s),
         "QSVT": steps.SingularValueTransform(matrix, Polynomial(y.degree, odd=True)),

@@ -3,18 +3,24 @@
 Qualtran's own walk and simulation give the wrong unitary over its LCU encodings.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import attrs
 import numpy as np
 
 from ..block_encodings.base import Encoding
 from ..errors import InputError, require_number
 from ..planning.bessel import series_degrees, series_tails
-from ..planning.polynomials import evolution_angles
+from ..planning.phase_factors import rotation_angles, two_way_angles
+from ..planning.polynomials import evolution_series
 from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
+from ..primitives.multiplexers import multiplex
 from ..primitives.script import Wires
 from ..primitives.scripted import Scripted
+from ..primitives.sizes import half_up
 
 
 @attrs.frozen(cache_hash=True)
@@ -91,7 +97,10 @@ class Evolution(Scripted):
     def script(
         self, s: Script, switch: Wires, signal: Wires, system: Wires, ancilla: Wires, /
     ) -> None:
-        walk, angles = Walk(self.encoding), s.data(self._angles)
+        walk, angles = (
+            Walk(self.encoding),
+            s.data(lambda: rotation_angles(_series(self.time, self.degree))),
+        )
         s.ry(2 * angles[0], signal[0])
         for pair in s.loop(self.degree):
             # Stepping back on 0 is stepping forward on 1 and then back on both, which centres the
@@ -106,6 +115,89 @@ class Evolution(Scripted):
             s.ry(2 * angles[2 * pair + 2], signal[0])
         s.x(signal[0])
 
-    def _angles(self) -> np.ndarray:
-        time = float(self.time)
-        return evolution_angles(time, self.degree, series_tails([time], [self.degree])[0])
+
+@attrs.frozen(cache_hash=True)
+class TwoWayEvolution(Scripted):
+    """The same series in half the walk steps, none of which has a controlled query.
+
+    One signal qubit turns the walk round, which takes only controlled reflections. The other
+    holds the even and odd parts apart. Inside `parities_joined` it is exp(i time H / alpha).
+
+    Args:
+        encoding, time, degree, switched: As for `Evolution`. An odd degree takes one more step.
+
+    Registers:
+        switch (if switched), signal (2 qubits), system, ancilla.
+
+    References:
+        Berry, Motlagh, Pantaleoni and Wiebe, arXiv:2401.10321.
+        Yang, Yu and Zhang, arXiv:2508.13510, equation (3.5).
+    """
+
+    label = "exp(iHt), two-way"
+    oracle = "signal processing"
+
+    encoding: Encoding
+    time: Real
+    degree: Size
+    switched: bool = attrs.field(default=False, kw_only=True)
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"switch": int(self.switched), "signal": 2, **self.encoding.registers}
+
+    def script(
+        self, s: Script, switch: Wires, signal: Wires, system: Wires, ancilla: Wires, /
+    ) -> None:
+        way, parity, on = signal[0], signal[1], switch[0] if self.switched else None
+        angles = s.data(
+            lambda: 2 * two_way_angles(np.pad(_series(self.time, self.degree), self.degree % 2))
+        )
+
+        control = s.control
+
+        def between_queries(row: int, *, first: bool = False, last: bool = False) -> None:
+            """i W on `way` = 1 reflects after its query, and its inverse on 0 before."""
+            with when_equal(s, ancilla, self.encoding.ancilla_bitsize):
+                if not first:
+                    s.z(way)
+                inside, s.control = s.control, control
+                multiplex(s, s.ry, angles[row][:2], parity, 1, way)
+                s.ry(angles[row][2], parity)
+                s.control = inside
+                if not last:
+                    s.z(way)
+                    s.negate()
+            if not last:
+                s.z(way)
+
+        s.ry(angles[0][2], parity)
+        with s.under(on):  # when it is off, nothing reflects and the queries cancel in pairs
+            between_queries(1, first=True, last=self.degree == 0)
+            for pair in s.loop(half_up(self.degree)):
+                with s.frame() as go_back:
+                    s.add(self.encoding, system, ancilla)
+                between_queries(2 * pair + 2)
+                go_back()
+                between_queries(2 * pair + 3, last=not s.counting and 2 * pair + 2 >= self.degree)
+                s.negate()
+        s.x(way)
+        s.x(parity)
+
+
+@contextmanager
+def parities_joined(
+    s: Script, encoding: Encoding, signal: Wires, system: Wires, ancilla: Wires
+) -> Iterator[None]:
+    """Two more walk steps, which any number of `TwoWayEvolution`s share."""
+    with s.frame() as undo:
+        s.h(signal[1])
+        with s.unless(signal[1]):
+            s.add(Walk(encoding), system, ancilla)
+            s.times_i()
+    yield
+    undo()
+
+
+def _series(time: Real, degree: int) -> np.ndarray:
+    return evolution_series(float(time), degree, series_tails([float(time)], [degree])[0])

@@ -1,6 +1,7 @@
 """The integral over time: the paper's select and LCU, and the tuned method's single sequence."""
 
 import itertools
+from contextlib import nullcontext
 
 import attrs
 import numpy as np
@@ -19,7 +20,7 @@ from ..primitives.script import Step, Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
 from .diagonals import TimeRamp
-from .evolution import Evolution
+from .evolution import Evolution, TwoWayEvolution, parities_joined
 from .qsvt import SingularValueTransform
 from .tensor import Tensor
 
@@ -70,6 +71,7 @@ class Select(Scripted):
         step_bits: log2 of N_t.
         nodes: Q. As a symbol, it stands for 2 or more.
         degrees: One for each evolution, longest first and nodes last. For a formula, their sum.
+        two_way: Whether to take about half the walk steps, on a second signal qubit.
 
     Registers:
         step, node, signal, system, ancilla.
@@ -86,6 +88,7 @@ class Select(Scripted):
     step_bits: Size
     nodes: Size
     degrees: tuple[int, ...] | Size = attrs.field(converter=as_tuple)
+    two_way: bool = attrs.field(default=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.nodes == 1 and not isinstance(self.degrees, tuple):
@@ -94,9 +97,14 @@ class Select(Scripted):
     @property
     def registers(self) -> dict[str, Size]:
         time = QuadratureState(self.step_bits, self.nodes).registers
-        return {**time, "signal": 1, **self.encoding.registers}
+        return {**time, "signal": 1 + self.two_way, **self.encoding.registers}
 
     def script(self, s: Script, step: Wires, node: Wires, /, *rest: Wires) -> None:
+        with parities_joined(s, self.encoding, *rest) if self.two_way else nullcontext():
+            self._evolve(s, step, node, rest)
+
+    def _evolve(self, s: Script, step: Wires, node: Wires, rest: tuple[Wires, ...]) -> None:
+        kind = TwoWayEvolution if self.two_way else Evolution
         if isinstance(self.degrees, tuple):
             times = [self.step * time for time in select_times(1.0, self.step_bits, self.nodes)]
             evolutions = list(zip(times, self.degrees, strict=True))
@@ -107,12 +115,12 @@ class Select(Scripted):
             empty = ((self.step, 0) for _ in s.loop(self.nodes - 1))
             fractions = enumerate(itertools.chain(empty, [(self.step, self.degrees)]))
         for bit, (time, degree) in whole:
-            s.add(Evolution(self.encoding, time, degree, switched=True), step[bit], *rest)
+            s.add(kind(self.encoding, time, degree, switched=True), step[bit], *rest)
         control = s.take_control()
         for q, (time, degree) in fractions:
             with when_equal(s, node, index_bits(self.nodes), q) as chosen:
                 s.control = control  # `chosen` goes to the switch instead
-                evolution = Evolution(self.encoding, time, degree, switched=chosen is not None)
+                evolution = kind(self.encoding, time, degree, switched=chosen is not None)
                 s.add(evolution, [] if chosen is None else chosen, *rest)
                 s.take_control()
         s.control = control
@@ -145,7 +153,9 @@ class TimeIntegral(Encoding):
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         coefficients = QuadratureState(self.select.step_bits, self.select.nodes)
-        time, signal, inner = split(ancilla, coefficients.register_bits, 1)
+        time, signal, inner = split(
+            ancilla, coefficients.register_bits, self.select.registers["signal"]
+        )
         with s.frame() as undo:
             s.add(coefficients, time)
         s.add(self.select, time, signal, system, inner)

@@ -8,6 +8,7 @@ from ..planning.quantities import Size
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
+from ..primitives.sizes import half_up
 
 
 @attrs.frozen(cache_hash=True)
@@ -47,7 +48,7 @@ class SingularValueTransform(Encoding):
         with s.frame() as undo:  # averaging over both signs of the phases takes the real part
             s.h(signal[0])
         self._turn(s, phases[0], signal, inner)
-        for pair in s.loop(_half(self.polynomial.degree - odd)):
+        for pair in s.loop(half_up(self.polynomial.degree - odd)):
             with s.frame() as go_back:
                 s.add(forth, system, inner)
             self._turn(s, phases[2 * pair + 1], signal, inner)
@@ -69,7 +70,3 @@ class SingularValueTransform(Encoding):
                 s.rz(2 * phase, signal[0])
             undo()
         s.control = control
-
-
-def _half(even: Size) -> Size:
-    return even // 2 if isinstance(even, int) else even / 2

@@ -9,7 +9,7 @@ import scipy.fft
 import scipy.special
 
 from ..errors import InputError
-from .phase_factors import rotation_angles, singular_value_phases
+from .phase_factors import singular_value_phases
 from .quantities import Size
 
 # Phase factors are ill-conditioned where the modulus reaches 1. Scaling a whole polynomial down
@@ -20,12 +20,12 @@ HEADROOM = 5e-4
 _LEAST_SHRINKAGE = 2e-13
 
 
-def evolution_angles(time: float, degree: int, tail: float) -> np.ndarray:
-    """Angles for w**degree exp(i time sin a), w = exp(i a), with an error of at most 3 `tail`."""
+def evolution_series(time: float, degree: int, tail: float) -> np.ndarray:
+    """The coefficients of exp(i time sin a) in w = exp(i a), to an error of at most 3 `tail`."""
     series = scipy.special.jv(np.arange(-degree, degree + 1), time)
     # The second term covers the rounding of SciPy's Bessel functions at high orders.
     shrinkage = max(2 * tail, _LEAST_SHRINKAGE + 2e-15 * degree)
-    return rotation_angles(series / (1 + shrinkage))
+    return series / (1 + shrinkage)
 
 
 @attrs.frozen

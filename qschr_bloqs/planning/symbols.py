@@ -30,7 +30,7 @@ cost_b = _whole("C_b", "T count of one query to b", may_be_zero=True)
 ancillas = _whole("n_A", "ancillas of A's encoding")
 rotation_t = _whole("c_R", "T gates for one rotation")
 degree = _whole("d", "degree of one polynomial")
-total_degree = _whole("D", "sum of the degrees of the select's evolutions")
+total_degree = _whole("D", "sum of the evolutions' degrees, each rounded up to even")
 filter_degree = _whole("d_F", "degree of the filter")
 rows = _whole("N_r", "rows, at least 2")
 terms = _whole("L", "terms or diagonals, at least 2")
@@ -81,7 +81,7 @@ queries_b = _whole("q_b", "queries to b")
 
 # Where a report holds the solver's symbols, under `plan`. Of a list, take the sum.
 PLAN_KEYS = {
-    degree: "degrees", total_degree: "degrees", filter_degree: "filter_degree", rounds: "rounds",
+    degree: "degrees", total_degree: "walk_steps", filter_degree: "filter_degree", rounds: "rounds",
     n_p: "momentum_bits", n_t: "time_bits", nodes: "nodes", kernel_bits: "kernel_bits",
     rotation_t: "t_per_rotation",
 }  # fmt: skip

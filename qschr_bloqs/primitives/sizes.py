@@ -100,3 +100,8 @@ def _covers(high: sympy.Expr, low: sympy.Expr) -> bool:
 def largest(sizes: Iterable[Size]) -> Size:
     kept = undominated(sizes)
     return kept[0] if len(kept) == 1 else sympy.Max(*kept, evaluate=False)
+
+
+def half_up(size: Size) -> Size:
+    """A symbol stands for an even size."""
+    return (int(size) + 1) // 2 if is_number(size) else size / 2

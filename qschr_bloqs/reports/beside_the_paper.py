@@ -20,7 +20,7 @@ def leading_terms(preconditioned: bool) -> dict[str, sympy.Expr]:
     mu_max, norm = sympy.sqrt(2 * digits), (digits / 2 / sympy.pi) ** sympy.Rational(1, 4)
     time = mu_max * kappa * (sympy.sqrt(2) if preconditioned else 1)
     applications = sympy.pi / 2 * time * norm / (kappa if preconditioned else xi)
-    walk_steps = applications * 2 * mu_max * time
+    walk_steps = applications * mu_max * time
     terms = {
         "SELECT": applications,
         "A": walk_steps,

@@ -73,7 +73,9 @@ def attempt_bloq(
         matrix = PreconditionedDilation(matrix, Preconditioner(prepare, s))
     elif not matrix.self_inverse:
         matrix = Dilation(matrix)
-    select = Select(Tensor([Momentum(kernel.bits), matrix]), step, step_bits, nodes, degrees)
+    select = Select(
+        Tensor([Momentum(kernel.bits), matrix]), step, step_bits, nodes, degrees, two_way=True
+    )
     return Attempt(
         Schrodingerization(kernel, TimeIntegral(select)),
         prepare=prepare if s is None else None,
@@ -95,7 +97,11 @@ class PaperInverter(Inverter):
         return 1 / (self.grid.time * self.grid.norm)
 
     def parameters(self) -> dict[str, Any]:
-        return self.labels | self.grid.parameters() | {"degrees": self.degrees}
+        return (
+            self.labels
+            | self.grid.parameters()
+            | {"degrees": self.degrees, "walk_steps": sum(d + d % 2 for d in self.degrees)}
+        )
 
     def response(self, values: np.ndarray) -> np.ndarray:
         return self.grid.response(values)
@@ -139,7 +145,7 @@ def plan(request: Request) -> InversionPlan:
         raise InputError("These parameters leave the kernel no room on the grid.")
     grid = Grid(samples, math.pi / shape.mu_max, bits, time, step_bits, nodes)
     times = select_times(grid.mu_max * grid.step, step_bits, nodes)
-    degrees = calc.define("degrees", series_degrees(times, tail))
+    degrees = calc.define("degrees", [d + d % 2 for d in series_degrees(times, tail)])
     if len(degrees) != len(times):
         raise InputError(
             f"degrees needs {len(times)} values: one for each bit of the step, then each node."
@@ -217,7 +223,7 @@ def from_problem(form: Form) -> dict[sympy.Symbol, sympy.Expr]:
     nodes, step_bits, tail = recipe.steps(calc, shape, time, amplitude, y.delta)
     degrees = degree_sum_bound(calc, shape.mu_max * time, step_bits, nodes, tail)
     return {y.RECIPE[name]: value for name, value in calc.definitions.items()} | {
-        y.total_degree: degrees
+        y.total_degree: degrees + step_bits + nodes  # each is rounded up to even
     }
 
 

@@ -22,6 +22,7 @@ from qschr_bloqs.oracles import (
     Walk,
 )
 from qschr_bloqs.oracles.augmented import Augmented, AugmentedState
+from qschr_bloqs.oracles.evolution import TwoWayEvolution
 from qschr_bloqs.oracles.preconditioner import Damping, Preconditioned, PreconditionedDilation
 from qschr_bloqs.oracles.solver import PackIndex
 from qschr_bloqs.planning.amplification import Exact, FixedPoint, Schedule
@@ -63,23 +64,42 @@ def switched_evolution():
     )
 
 
-def select(step_bits, nodes, encoding=H.bloq):
-    return Select(encoding, 0.3, step_bits, nodes, [6] * step_bits + [5] * nodes)
+def two_way(time, degree, tolerance, switched=False):
+    """Alone, its odd part is one step out on either side."""
+    cos, sin = scipy.linalg.cosm(time * H.matrix), scipy.linalg.sinm(time * H.matrix)
+    expected = np.block([[cos, -H.matrix @ sin], [H.matrix @ sin, cos]])
+    states = [0, 2, 4, 6]
+    if switched:
+        expected, states = scipy.linalg.block_diag(np.eye(4), expected), states + [16, 18, 20, 22]
+    bloq = TwoWayEvolution(H.bloq, time, degree, switched=switched)
+    return Example(bloq, {"n": 1, "d": degree + degree % 2}, expected, states, states, tolerance)
 
 
-def select_sizes(step_bits, nodes):
-    return {"n": 1, "t": step_bits, "q": nodes, "d": 6 * step_bits + 5 * nodes}
+def select(step_bits, nodes, two_way=False):
+    degrees = [6] * step_bits + [5] * nodes
+    return Select(H.bloq, 0.3, step_bits, nodes, degrees, two_way=two_way)
 
 
-def selected(step_bits, nodes):
+def select_sizes(step_bits, nodes, two_way=False):
+    return {"n": 1, "t": step_bits, "q": nodes, "d": 6 * step_bits + (5 + two_way) * nodes}
+
+
+def selected(step_bits, nodes, two_way=False):
     node_bits = (nodes - 1).bit_length()
     powers = [(m, q, x) for m in range(2**step_bits) for q, x in enumerate(ref.gauss(nodes)[0])]
     expected = scipy.linalg.block_diag(
         *(scipy.linalg.expm(0.3j * (m + x) * H.matrix) for m, _, x in powers)
     )
-    states = [(m << node_bits | q) << 3 | row << 1 for m, q, _ in powers for row in (0, 1)]
+    states = [
+        (m << node_bits | q) << 3 + two_way | row << 1 for m, q, _ in powers for row in (0, 1)
+    ]
     return Example(
-        select(step_bits, nodes), select_sizes(step_bits, nodes), expected, states, states, 1e-4
+        select(step_bits, nodes, two_way),
+        select_sizes(step_bits, nodes, two_way),
+        expected,
+        states,
+        states,
+        1e-4,
     )
 
 
@@ -231,6 +251,27 @@ FAMILIES = {
         lambda n, d: Evolution(hermitian_box(n), 1.0, d, switched=True),
         [switched_evolution()],
         {"n": 8, "d": 10**20},
+    ),
+    "two-way evolution": Family(
+        lambda n, d: TwoWayEvolution(hermitian_box(n), 1.0, d),
+        [
+            two_way(1e-5, 0, 1e-4),
+            two_way(1e-3, 1, 1e-5),
+            two_way(-2.0, 15, 1e-9),
+            two_way(5.0, 20, 1e-9),
+        ],
+        {"n": 8, "d": 10**20},
+        "d",
+    ),
+    "two-way evolution switched": Family(
+        lambda n, d: TwoWayEvolution(hermitian_box(n), 1.0, d, switched=True),
+        [two_way(0.8, 7, 1e-6, True), two_way(0.8, 10, 1e-9, True)],
+        {"n": 8, "d": 10**20},
+    ),
+    "two-way select": Family(
+        lambda n, t, q, d: Select(hermitian_box(n), 0.3, t, q, d, two_way=True),
+        [selected(1, 2, True), selected(2, 3, True)],
+        LARGE_SELECT,
     ),
     "quadrature": Family(
         lambda t, q: QuadratureState(t, q),
