@@ -1,6 +1,7 @@
 """Block encodings of A, and preparations of b. Every size may be a SymPy symbol."""
 
 from ..primitives.multiplexers import AngleTable
+from .axes import Axis
 from .banded import BandedEncoding
 from .black_box import BlackBoxEncoding, BlackBoxState
 from .dense import DenseEncoding
@@ -8,7 +9,7 @@ from .dilation import Dilation
 from .pauli import PauliEncoding
 from .sparse import SparseEncoding
 from .states import BasisState, SparseState, UniformState, VectorState
-from .stencil import Axis, StencilEncoding
+from .stencil import StencilEncoding
 from .terms import Terms
 from .user import UserEncoding, UserState
 

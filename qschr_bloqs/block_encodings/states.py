@@ -21,8 +21,8 @@ from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits, is_number
 from ..primitives.weighing import typical_t_count
 from ..problem.arrays import as_vector, unit
+from .axes import Axis, axes_on_symbols
 from .base import Preparation, row_bits
-from .stencil import Axis, axes_on_symbols
 
 
 @attrs.frozen(cache_hash=True)

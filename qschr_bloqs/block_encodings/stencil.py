@@ -1,58 +1,26 @@
 """Matrices with constant diagonals, as sums of shifts."""
 
 import math
+from typing import Literal
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
-from ..planning import symbols as y
 from ..planning.quantities import Real, Size
-from ..primitives.arithmetic import Add, constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import each_address
 from ..primitives.lookup import Lookup
 from ..primitives.naming import Naming
-from ..primitives.script import Wire, Wires, split
+from ..primitives.script import Wires, split
+from ..primitives.sizes import half_up
 from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
-from ..problem.stencil import Stencil
-from .base import MatrixOracle, row_bits
+from ..problem.stencil import Offset, Stencil
+from .axes import Axis, axes_on_symbols, shift, step
+from .base import MatrixOracle
 from .terms import Terms, arrange
-
-
-@attrs.frozen
-class Axis:
-    """One axis of a grid, with a register of its own.
-
-    Args:
-        bits: Size of the register.
-        points: Number of points, or None if they fill the register.
-        periodic: Whether a shift wraps round.
-    """
-
-    bits: Size
-    points: Size | None = attrs.field(default=None, kw_only=True)
-    periodic: bool = attrs.field(default=False, kw_only=True)
-
-    @classmethod
-    def of(cls, points: int, *, periodic: bool = False) -> "Axis":
-        bits = row_bits(points)
-        return cls(bits, points=None if points == 2**bits else points, periodic=periodic)
-
-
-def axes_on_symbols(axes: tuple[Axis, ...], let: Naming) -> tuple[Axis, ...]:
-    let.note(len(axes) == 1, "one axis", f"{len(axes)} axes")
-    padded = [k for k, axis in enumerate(axes, 1) if axis.points is not None]
-    periodic = [k for k, axis in enumerate(axes, 1) if axis.periodic]
-    for chosen, trait in ((padded, "padded"), (periodic, "periodic")):
-        let.note(chosen, trait if len(chosen) == len(axes) else f"{trait} along {chosen}")
-    names = [y.n] if len(axes) == 1 else map(y.axis_bits, range(1, len(axes) + 1))
-    return tuple(
-        attrs.evolve(axis, bits=let(name, axis.bits), points=axis.points and y.rows)
-        for name, axis in zip(names, axes, strict=True)
-    )
 
 
 @attrs.frozen(cache_hash=True)
@@ -68,6 +36,8 @@ class StencilEncoding(MatrixOracle):
         self_inverse: Whether terms 2i and 2i + 1 are each other's adjoints.
         offsets: For each term, its shift along each axis. None costs the shape alone.
         neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
+        steps_by: "any" adds each shift from a table. "unit" takes shifts of at most one along each
+            axis, by incrementers. "aligned" is for those that also move along one axis at a time.
     """
 
     label = "A (stencil)"
@@ -77,6 +47,7 @@ class StencilEncoding(MatrixOracle):
     self_inverse: bool = attrs.field(default=False, kw_only=True)
     offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     neglected: float = attrs.field(default=0, kw_only=True)
+    steps_by: Literal["any", "unit", "aligned"] = attrs.field(default="any", kw_only=True)
 
     @classmethod
     def from_matrix(cls, matrix: MatrixLike) -> "StencilEncoding":
@@ -91,7 +62,8 @@ class StencilEncoding(MatrixOracle):
 
     @property
     def ancilla_bitsize(self) -> Size:
-        return self.terms.bits + sum(not axis.periodic for axis in self.axes)
+        edges = sum(not axis.periodic for axis in self.axes)
+        return self.terms.bits + (min(edges, 1) if self.steps_by == "aligned" else edges)
 
     @property
     def valid_rows(self) -> Size:
@@ -104,9 +76,60 @@ class StencilEncoding(MatrixOracle):
 
     def on_symbols(self, let: Naming) -> "StencilEncoding":
         axes = axes_on_symbols(self.axes, let)
-        return StencilEncoding(axes, self.terms.on_symbols(let), self_inverse=self.self_inverse)
+        let.note(self.steps_by != "any", f"{self.steps_by} steps")
+        in_pairs = self.steps_by != "any" and self.self_inverse
+        let.note(in_pairs, "Hermitian")
+        terms = self.terms.on_symbols(let, 4 if in_pairs else 2)
+        return StencilEncoding(axes, terms, self_inverse=self.self_inverse, steps_by=self.steps_by)
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        if self.steps_by == "any":
+            self._by_adders(s, system, ancilla)
+        else:
+            self._by_incrementers(s, system, ancilla)
+
+    def _by_incrementers(self, s: Script, system: Wires, ancilla: Wires) -> None:
+        terms, axes, paired = self.terms, self.axes, int(self.self_inverse)
+        index, edges = split(ancilla, terms.bits)
+        # The two terms of a pair differ only in direction, which is then the index's last bit.
+        group, side = split(index, terms.bits - paired)
+        bits, groups = terms.bits - paired, half_up(terms.count) if paired else terms.count
+        aligned = self.steps_by == "aligned"
+        size = len(axes) + (1 - paired if aligned else len(axes))
+        words, negative = s.data(lambda: self._moves(size)), s.data(terms.negative)
+        with terms.weighted(s, index), s.scratch(size) as word:
+            for term in each_address(s, group, bits, groups):
+                s.xor_constant(words[term], word, size)
+                if s.counting or negative[term << paired]:
+                    s.negate()
+            control = s.take_control()  # nothing moves when the control is off
+            positions = split(system, *(axis.bits for axis in axes))
+            for k, axis in enumerate(axes):
+                back = side[0] if aligned and paired else word[len(axes) + k * (not aligned)]
+                edge = (
+                    edges[0 if aligned else sum(not before.periodic for before in axes[:k])]
+                    if not axis.periodic
+                    else None
+                )
+                with s.frame() as undo:
+                    if paired and not aligned:
+                        s.cx(side[0], back)
+                step(s, axis, positions[k], word[k], back, edge)
+                undo()
+            s.control = control
+            s.add(Lookup(groups, bits, size, words), group, word)
+            if paired:
+                s.x(side[0])
+
+    def _moves(self, size: int) -> np.ndarray:
+        """For each term or pair: whether each axis moves, then whether it moves back."""
+        offsets = self.offsets.array[:: 1 + self.self_inverse]
+        back = (
+            (offsets < 0).any(axis=1, keepdims=True) if self.steps_by == "aligned" else offsets < 0
+        )
+        return np.hstack([offsets != 0, back])[:, :size] @ 2 ** np.arange(size)[::-1]
+
+    def _by_adders(self, s: Script, system: Wires, ancilla: Wires) -> None:
         terms, axes = self.terms, self.axes
         index, *edges, _ = split(ancilla, terms.bits, *(int(not axis.periodic) for axis in axes))
         positions = split(system, *(axis.bits for axis in axes))
@@ -122,7 +145,7 @@ class StencilEncoding(MatrixOracle):
                         s.x(edges[k][0])
             control = s.take_control()  # the word is zero when the control is off
             for k, fields in enumerate(split(word, *sizes)[:-1]):
-                _shift(s, axes[k], fields, positions[k], edges[k], control)
+                shift(s, axes[k], fields, positions[k], edges[k], control)
             s.control = control
             s.add(Lookup(terms.count, terms.bits, sum(sizes), words), index, word)
             if self.self_inverse:
@@ -133,34 +156,13 @@ class StencilEncoding(MatrixOracle):
         words = []
         for offset in self.offsets.array.tolist():
             word = 0
-            for axis, step in zip(self.axes, offset, strict=True):
+            for axis, move in zip(self.axes, offset, strict=True):
                 points = axis.points or 2**axis.bits
-                word = word << axis.bits | step % points + 2**axis.bits - points
+                word = word << axis.bits | move % points + 2**axis.bits - points
                 if axis.points is not None:
-                    word = word << axis.bits | step % points
+                    word = word << axis.bits | move % points
             words.append(word)
         return np.array(words, object)
-
-
-def _shift(
-    s: Script, axis: Axis, fields: Wires, position: Wires, edge: Wires, control: Wire | None
-) -> None:
-    """Add modulo the axis's points, and flip `edge` if that wrapped round."""
-    addend, step = split(fields, axis.bits)
-    if axis.points is None:
-        s.add(Add(axis.bits, carry_out=not axis.periodic), addend, position, edge)
-        return
-    with s.scratch(1) as wrapped:
-        s.add(Add(axis.bits, carry_out=True), addend, position, wrapped)
-        with constant(s, axis.points, axis.bits, when=control) as padding:
-            with s.frame() as undo, s.under(wrapped[0]):
-                s.xor_constant(axis.points, padding, axis.bits)
-            s.add(Add(axis.bits), padding, position)
-            undo()
-        if not axis.periodic:
-            s.cx(wrapped[0], edge[0])
-        with less_than(s, position, step, axis.bits) as below_step:
-            s.cx(below_step, wrapped[0])
 
 
 def encode_stencil(stencil: Stencil, hermitian: bool) -> StencilEncoding:
@@ -172,22 +174,38 @@ def encode_stencil(stencil: Stencil, hermitian: bool) -> StencilEncoding:
         )
         for k in kept
     ]
+
+    def nearest(offset: Offset, sign: int) -> Offset:
+        """A periodic axis goes the short way round."""
+        moves = (
+            (sign * offset[k] + (n - 1) // 2) % n - (n - 1) // 2
+            if stencil.periodic[k]
+            else sign * offset[k]
+            for k, n in enumerate(stencil.shape)
+            if k in kept
+        )
+        return tuple(moves)
+
     groups, seen = [], set()
     for offset, value in stencil.terms.items():
-        forward, back = (
-            tuple(
-                sign * offset[k] % stencil.shape[k] if stencil.periodic[k] else sign * offset[k]
-                for k in kept
-            )
-            for sign in (1, -1)
-        )
+        forward, back = nearest(offset, 1), nearest(offset, -1)
         if not hermitian:
             groups.append([(forward, value)])
         elif forward not in seen:
             share = value / 2 if back == forward else value
-            groups.append([(forward, share), (back, np.conj(share))])
+            pair = [(forward, share), (back, np.conj(share))]
+            groups.append(pair if forward >= back else pair[::-1])
             seen.add(back)
     terms, offsets = arrange(groups)
     return StencilEncoding(
-        axes, terms, self_inverse=hermitian, offsets=offsets, neglected=stencil.misfit
-    )
+        axes, terms, self_inverse=hermitian, offsets=offsets, neglected=stencil.misfit,
+        steps_by=_simplest_steps(axes, np.array(offsets)),
+    )  # fmt: skip
+
+
+def _simplest_steps(axes: list[Axis], offsets: np.ndarray) -> Literal["any", "unit", "aligned"]:
+    # An incrementer wraps round at the end of its register, and not at the end of the grid.
+    wraps_early = [axis.periodic and axis.points is not None for axis in axes]
+    if np.abs(offsets).max() > 1 or offsets[:, wraps_early].any():
+        return "any"
+    return "aligned" if np.count_nonzero(offsets, axis=1).max() <= 1 else "unit"

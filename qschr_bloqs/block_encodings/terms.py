@@ -1,5 +1,6 @@
 """The coefficients of a linear combination of unitaries, and the gates that weight it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -25,6 +26,8 @@ class Terms:
         count: Number of terms L, above half of 2**bits.
         bits: Size of the index.
         even_bits: Low bits of the index on which the weights do not depend. They take Hadamards.
+        thirds: Whether the other two bits choose among three equal weights, which takes one
+            rotation.
         is_complex: Whether to spend rotations on phases other than signs.
         coefficients: The L numbers, or None to cost the shape alone.
     """
@@ -34,6 +37,7 @@ class Terms:
     even_bits: Size = attrs.field(default=0, kw_only=True)
     is_complex: bool = attrs.field(default=False, kw_only=True)
     coefficients: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    thirds: bool = attrs.field(default=False, kw_only=True)
 
     @property
     def alpha(self) -> Real:
@@ -41,15 +45,23 @@ class Terms:
             return 1
         return float(np.abs(self.coefficients.array).sum())
 
-    def on_symbols(self, let: Naming) -> "Terms":
-        count, bits = let(y.terms, self.count, least=2), let(y.index_bits, self.bits)
-        is_equal = self.even_bits == self.bits
+    def on_symbols(self, let: Naming, least: int = 2) -> "Terms":
+        """`least` is the count below which the caller's circuit takes another form."""
+        uneven = self.bits - self.even_bits
+        is_equal = self.thirds or not uneven
+        count = let(y.terms, self.count, least=least)
+        bits = let(
+            y.index_bits,
+            self.bits,
+            least=max(index_bits(least), uneven if is_equal else self.even_bits + 1),
+        )
         let.note(is_equal, "equal weights", "weights in pairs" if self.even_bits else "any weights")
+        let.note(self.thirds, "in thirds")
         let.note(self.is_complex, "complex")
-        even_bits = bits if is_equal else self.even_bits
-        if not is_equal and even_bits:
-            bits = let(y.index_bits, self.bits, least=even_bits + 1)
-        return Terms(count, bits, even_bits=even_bits, is_complex=self.is_complex)
+        even_bits = bits - uneven if is_equal else self.even_bits
+        return Terms(
+            count, bits, even_bits=even_bits, is_complex=self.is_complex, thirds=self.thirds
+        )
 
     def negative(self) -> np.ndarray:
         """Which terms the select must negate. Complex phases are applied here instead."""
@@ -61,7 +73,11 @@ class Terms:
         uneven_bits = self.bits - self.even_bits
         uneven, even = split(index, uneven_bits)
         with s.frame() as undo:
-            if uneven_bits != 0:
+            if self.thirds:
+                s.ry(2 * math.asin(3**-0.5), uneven[0])
+                with s.unless(uneven[0]):
+                    s.h(uneven[1])
+            elif uneven_bits != 0:
                 s.add(LoadState(uneven_bits, s.data(self._amplitudes)), uneven)
             s.hadamards(even, self.even_bits)
         if self.is_complex:
@@ -86,10 +102,12 @@ def arrange(groups: Sequence[Group]) -> tuple[Terms, list[Any]]:
     copies = _equal_copies(groups)
     selected, values = zip(*(term for group in copies or groups for term in group), strict=True)
     coefficients, bits = np.array(values, complex), index_bits(len(values))
+    thirds = copies is not None and len(values) % 3 == 0
     terms = Terms(
         len(values),
         bits,
-        even_bits=bits if copies else index_bits(len(groups[0])),
+        even_bits=bits - 2 * thirds if copies else index_bits(len(groups[0])),
+        thirds=thirds,
         is_complex=bool(coefficients.imag.any()),
         coefficients=coefficients,
     )
@@ -97,14 +115,14 @@ def arrange(groups: Sequence[Group]) -> tuple[Terms, list[Any]]:
 
 
 def _equal_copies(groups: Sequence[Group]) -> list[Group] | None:
-    """The groups cut into 2**k pieces of one weight, which Hadamards prepare with no rotation."""
+    """The groups cut into 2**k or 3 * 2**k pieces of one weight, for at most one rotation."""
     weights = np.array([abs(group[0][1]) for group in groups])
     pieces = weights / weights.min()
     total = pieces.sum()
     if (
         (pieces % 1).any()
         or total > _MOST_COPIES_PER_TERM * len(groups)
-        or int(total).bit_count() > 1
+        or int(total // (3 if total % 3 == 0 else 1)).bit_count() > 1
     ):
         return None
     return [

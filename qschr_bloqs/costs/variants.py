@@ -1,7 +1,7 @@
 """The forms that A's encoding and b's preparation take, and the formula of each."""
 
 from collections import Counter
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ..block_encodings import (
@@ -60,13 +60,15 @@ def usual_variants() -> dict[str, Variant]:
     """The plainest form of each oracle, then those that estimates most often choose."""
     unequal, paired, equal = (Terms(8, 3, even_bits=even) for even in (0, 1, 3))
     plain, qroam, padded = AngleTable(20), AngleTable(20, 2), Axis(8, points=200)
+    thirds = Terms(12, 4, even_bits=2, thirds=True)
+    neighbours = partial(StencilEncoding, self_inverse=True, steps_by="aligned")
     samples = {
         "A: stencil, one axis": StencilEncoding([Axis(8)], unequal),
-        "A: stencil, equal weights": StencilEncoding([Axis(8)], equal, self_inverse=True),
-        "A: stencil, Hermitian": StencilEncoding([Axis(8)], paired, self_inverse=True),
-        "A: stencil, any length": StencilEncoding([padded], equal, self_inverse=True),
-        "A: stencil, two axes": StencilEncoding([Axis(8)] * 2, equal, self_inverse=True),
-        "A: stencil, three axes": StencilEncoding([Axis(8)] * 3, paired, self_inverse=True),
+        "A: stencil, neighbours": neighbours([Axis(8)], paired),
+        "A: stencil, Laplacian": neighbours([Axis(8)], equal),
+        "A: stencil, Laplacian of any length": neighbours([padded], equal),
+        "A: stencil, Laplacian on two axes": neighbours([Axis(8)] * 2, equal),
+        "A: stencil, Laplacian on three axes": neighbours([Axis(8)] * 3, thirds),
         "A: banded": BandedEncoding(8, unequal, 20),
         "A: banded, QROAM": BandedEncoding(8, unequal, 20, swap_bits=2),
         "A: banded, Hermitian": BandedEncoding(8, paired, 20, swap_bits=2, self_inverse=True),

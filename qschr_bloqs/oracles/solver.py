@@ -4,8 +4,8 @@ import math
 
 import attrs
 
+from ..block_encodings.axes import Axis
 from ..block_encodings.base import Encoding
-from ..block_encodings.stencil import Axis
 from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..primitives.arithmetic import Add, constant, less_than

@@ -93,3 +93,16 @@ class Add(Scripted):
             s.cx(carries[-1], addend[bit])
             s.cx(addend[bit], target[bit])
         s.free(carries, 1)
+
+
+def increment(s: Script, target: Wires, size: Size, when: Wire, overflow: Wire | None) -> None:
+    """target += `when`, at a Toffoli a bit. `overflow`, if given, is flipped by the carry."""
+    carries = [when]
+    rippled = size - 1 if overflow is None else size
+    for bit in s.loop(rippled):
+        carries.append(s.conjoin(carries[-1], target[-1 - bit]))
+    s.cx(carries[-1], target[0] if overflow is None else overflow)
+    for step in s.loop(rippled):
+        top = carries.pop()
+        s.release(carries[-1], target[step - rippled], top)
+        s.cx(carries[-1], target[step - rippled])

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from ..block_encodings.axes import Axis
 from ..block_encodings.banded import count_diagonals, encode_bands, refine_bands
 from ..block_encodings.base import MatrixOracle, Preparation
 from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
@@ -12,7 +13,7 @@ from ..block_encodings.dense import encode_dense
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
 from ..block_encodings.states import cheapest_state
-from ..block_encodings.stencil import Axis, encode_stencil
+from ..block_encodings.stencil import encode_stencil
 from ..block_encodings.user import as_encoding, as_preparation
 from ..errors import InputError, require_choice
 from ..planning.budget import Target

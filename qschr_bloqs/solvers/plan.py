@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..block_encodings.axes import Axis
 from ..block_encodings.base import MatrixOracle, Preparation
-from ..block_encodings.stencil import Axis
 from ..oracles.amplification import Amplified, Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform

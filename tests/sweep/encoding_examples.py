@@ -48,11 +48,13 @@ def paulis(**weights):
     return block(bloq, matrix / alpha, n=bloq.system_bitsize, **term_sizes(bloq.terms))
 
 
-def stencil(shape, periodic, terms, symmetric=False):
+def stencil(shape, periodic, terms, symmetric=False, steps_by="any"):
     matrix = sum(
         w * reduce(np.kron, map(shift, shape, step, periodic)) for step, w in terms.items()
     )
     bloq = encode_stencil(Stencil(shape, periodic, terms), symmetric)
+    assert steps_by in ("any", bloq.steps_by)
+    bloq = attrs.evolve(bloq, steps_by=steps_by)
     rows = [
         int("".join(f"{i:0{axis.bits}b}" for i, axis in zip(point, bloq.axes, strict=True)), 2)
         for point in itertools.product(*map(range, shape))
@@ -67,10 +69,11 @@ def stencil_family(examples, periodic, full, is_complex=False, self_inverse=Fals
             Axis(n, points=None if f else 2**n - 1, periodic=p)
             for n, p, f in zip(sizes.values(), periodic, full, strict=True)
         ]
-        terms = Terms(count, bits, even_bits=even, is_complex=is_complex)
-        return StencilEncoding(axes, terms, self_inverse=self_inverse)
+        first = examples[0].bloq
+        terms = Terms(count, bits, even_bits=even, is_complex=is_complex, thirds=first.terms.thirds)
+        return StencilEncoding(axes, terms, self_inverse=self_inverse, steps_by=first.steps_by)
 
-    large = {f"n{k}": 40 for k in range(len(full))} | {"count": 28, "bits": 5, "even": 1}
+    large = {f"n{k}": 40 for k in range(len(full))} | {"count": 24, "bits": 5, "even": 3}
     return Family(shape, examples, large, "bits even")
 
 
@@ -165,6 +168,7 @@ def walsh(n):
 
 
 LAPLACIAN = {(0,): 2, (1,): -1, (-1,): -1}
+FACES = [tuple(sign * row) for row in np.eye(3, dtype=int) for sign in (1, -1)]
 FAMILIES = {
     "dense": Family(lambda n: DenseEncoding(n), [dense(s, False) for s in (1, 2, 3)], {"n": 10}),
     "dense Hermitian": Family(
@@ -227,6 +231,68 @@ FAMILIES = {
         [stencil((2, 3), (False, False), {(0, 0): 4, (1, 0): -1, (0, -1): -1.5, (-1, 1): 0.5})],
         [False, False],
         [True, False],
+    ),
+    "line by incrementer": stencil_family(
+        [
+            stencil((n,), (False,), terms, True, "aligned")
+            for n, terms in ((2, LAPLACIAN), (8, LAPLACIAN), (4, {(-1,): 1, (1,): 1}))
+        ],
+        [False],
+        [True],
+        self_inverse=True,
+    ),
+    "ring by incrementer": stencil_family(
+        [
+            stencil((n,), (True,), {(0,): 1, (1,): 0.3j, (-1,): -0.3j}, True, "aligned")
+            for n in (4, 8)
+        ],
+        [True],
+        [True],
+        True,
+        True,
+    ),
+    "padded grid by incrementers": stencil_family(
+        [
+            stencil(
+                (3, 5),
+                (False, False),
+                {(0, 0): 4, (1, 0): -1.3, (-1, 0): 0.2, (0, -1): -1.5},
+                False,
+                "aligned",
+            )
+        ],
+        [False, False],
+        [False, False],
+    ),
+    "cube in thirds": stencil_family(
+        [
+            stencil(
+                (2, 4, 3), (False, True, False), dict.fromkeys(FACES, -1) | extra, True, "aligned"
+            )
+            for extra in ({}, {(0, 0, 0): 6})
+        ],
+        [False, True, False],
+        [True, True, False],
+        self_inverse=True,
+    ),
+    "nine points": stencil_family(
+        [
+            stencil(
+                (3, 4),
+                (False, False),
+                dict.fromkeys(itertools.product((-1, 0, 1), repeat=2), -1) | {(0, 0): 8},
+                True,
+                "unit",
+            )
+        ],
+        [False, False],
+        [False, True],
+        self_inverse=True,
+    ),
+    "diagonal steps": stencil_family(
+        [stencil((4, 2), (True, False), {(0, 0): 4, (1, -1): -1.1, (-1, -1): 0.3}, False, "unit")],
+        [True, False],
+        [True, True],
     ),
     "banded": banded_family(
         [

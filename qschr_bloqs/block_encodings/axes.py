@@ -1,0 +1,82 @@
+"""The axes of a grid, and the circuits that move along one."""
+
+import attrs
+
+from ..planning import symbols as y
+from ..planning.quantities import Size
+from ..primitives.arithmetic import Add, constant, increment, less_than
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.naming import Naming
+from ..primitives.script import Wire, Wires, split
+from .base import row_bits
+
+
+@attrs.frozen
+class Axis:
+    """One axis of a grid, with a register of its own.
+
+    Args:
+        bits: Size of the register.
+        points: Number of points, or None if they fill the register.
+        periodic: Whether a shift wraps round.
+    """
+
+    bits: Size
+    points: Size | None = attrs.field(default=None, kw_only=True)
+    periodic: bool = attrs.field(default=False, kw_only=True)
+
+    @classmethod
+    def of(cls, points: int, *, periodic: bool = False) -> "Axis":
+        bits = row_bits(points)
+        return cls(bits, points=None if points == 2**bits else points, periodic=periodic)
+
+
+def axes_on_symbols(axes: tuple[Axis, ...], let: Naming) -> tuple[Axis, ...]:
+    let.note(len(axes) == 1, "one axis", f"{len(axes)} axes")
+    padded = [k for k, axis in enumerate(axes, 1) if axis.points is not None]
+    periodic = [k for k, axis in enumerate(axes, 1) if axis.periodic]
+    for chosen, trait in ((padded, "padded"), (periodic, "periodic")):
+        let.note(chosen, trait if len(chosen) == len(axes) else f"{trait} along {chosen}")
+    names = [y.n] if len(axes) == 1 else map(y.axis_bits, range(1, len(axes) + 1))
+    return tuple(
+        attrs.evolve(axis, bits=let(name, axis.bits), points=axis.points and y.rows)
+        for name, axis in zip(names, axes, strict=True)
+    )
+
+
+def shift(
+    s: Script, axis: Axis, fields: Wires, position: Wires, edge: Wires, control: Wire | None
+) -> None:
+    """Add modulo the axis's points, and flip `edge` if that wrapped round."""
+    addend, step = split(fields, axis.bits)
+    if axis.points is None:
+        s.add(Add(axis.bits, carry_out=not axis.periodic), addend, position, edge)
+        return
+    with s.scratch(1) as wrapped:
+        s.add(Add(axis.bits, carry_out=True), addend, position, wrapped)
+        with constant(s, axis.points, axis.bits, when=control) as padding:
+            with s.frame() as undo, s.under(wrapped[0]):
+                s.xor_constant(axis.points, padding, axis.bits)
+            s.add(Add(axis.bits), padding, position)
+            undo()
+        if not axis.periodic:
+            s.cx(wrapped[0], edge[0])
+        with less_than(s, position, step, axis.bits) as below_step:
+            s.cx(below_step, wrapped[0])
+
+
+def step(
+    s: Script, axis: Axis, position: Wires, moves: Wire, back: Wire, edge: Wire | None
+) -> None:
+    """Move by one if `moves`, and flip `edge` on a link that is not the grid's."""
+    if axis.points is not None and edge is not None:  # the link between the grid and its padding
+        with s.frame() as undo, s.under(back):
+            s.xor_constant(s.data(lambda: axis.points ^ axis.points - 1), position, axis.bits)  # type: ignore[operator]
+        with s.under(moves), when_equal(s, position, axis.bits, axis.points - 1):
+            s.x(edge)
+        undo()
+    with s.frame() as undo, s.under(back):  # the complement counts down
+        s.xor_constant(-1, position, axis.bits)
+    increment(s, position, axis.bits, moves, edge)
+    undo()
