@@ -12,10 +12,11 @@ from .qsvt import SingularValueTransform
 from .schrodingerization import KernelState, Schrodingerization
 from .solver import Solver
 from .tensor import Tensor
+from .windows import PowerSelect, Window, WindowedWalk
 
 __all__ = [
     "Amplified", "Attempt", "Evolution", "Exact", "Filter", "FixedPoint", "Fourier", "KernelState",
     "Momentum", "Polynomial", "Preconditioner", "QuadratureState", "Schedule",
     "Schrodingerization", "Select", "Sine", "SineAverage", "SingularValueTransform", "Solver",
-    "Tensor", "TimeIntegral", "TimeRamp", "Walk",
+    "Tensor", "TimeIntegral", "TimeRamp", "Walk", "PowerSelect", "Window", "WindowedWalk",
 ]  # fmt: skip

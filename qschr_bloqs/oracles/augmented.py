@@ -13,7 +13,10 @@ from ..primitives.scripted import Scripted
 
 @attrs.frozen(cache_hash=True)
 class Augmented(Encoding):
-    """A / alpha where the leading qubit is 0, and 1 / xi where it is 1."""
+    """A / alpha where the leading qubit is 0, and exp(i acos(1 / xi)) / xi where it is 1.
+
+    That phase lets one And and one rotation make the entry. It only turns the phase of the result.
+    """
 
     label = "A ⊕ 1/ξ"
     oracle = "augmentation"
@@ -37,8 +40,11 @@ class Augmented(Encoding):
         (new, rows), (damped, inner) = split(system, 1), split(ancilla, 1)
         with s.unless(new[0]):
             s.add(self.encoding, rows, inner)
+        with s.frame() as undo:
+            s.h(damped[0])
         with s.under(new[0]):
-            s.ry(s.data(lambda: 2 * math.acos(1 / self.xi)), damped[0])
+            s.phase(s.data(lambda: 2 * math.acos(1 / self.xi)), damped[0])
+        undo()
 
 
 @attrs.frozen(cache_hash=True)

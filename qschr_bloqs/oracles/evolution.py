@@ -21,6 +21,7 @@ from ..primitives.multiplexers import multiplex
 from ..primitives.script import Wires
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import half_up
+from .reflection import Reflection
 
 
 @attrs.frozen(cache_hash=True)
@@ -51,9 +52,7 @@ class Walk(Scripted):
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         s.add(self.encoding, system, ancilla)
-        s.negate()
-        with when_equal(s, ancilla, self.encoding.ancilla_bitsize):
-            s.negate()
+        s.add(Reflection(self.encoding.ancilla_bitsize), ancilla)
 
 
 @attrs.frozen(cache_hash=True)

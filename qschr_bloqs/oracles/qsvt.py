@@ -1,14 +1,18 @@
 """Quantum singular value transformation. The paper does not use it."""
 
 import attrs
+import numpy as np
 
 from ..block_encodings.base import Encoding
-from ..planning.polynomials import Polynomial
+from ..planning.phase_factors import rotation_angles
+from ..planning.polynomials import HEADROOM, Polynomial
 from ..planning.quantities import Size
+from ..planning.resolvents import Resolvent, Series
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.script import Wires, split
 from ..primitives.sizes import half_up
+from .evolution import Walk
 
 
 @attrs.frozen(cache_hash=True)
@@ -70,3 +74,42 @@ class SingularValueTransform(Encoding):
                 s.rz(2 * phase, signal[0])
             undo()
         s.control = control
+
+
+@attrs.frozen(cache_hash=True)
+class WalkPolynomial(Encoding):
+    """A series of both parities by phase factors: one controlled walk step and a rotation a degree.
+
+    Its block is the series, times 1 - `HEADROOM` over its `peak`.
+
+    References:
+        Motlagh and Wiebe, arXiv:2308.01501.
+    """
+
+    label = "GQSP"
+    oracle = "signal processing"
+
+    encoding: Encoding
+    series: Series
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize + 1
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        (signal, inner), angles = split(ancilla, 1), s.data(self._angles)
+        s.ry(2 * angles[0], signal[0])
+        for step in s.loop(self.series.degree):
+            with s.under(signal[0]):
+                s.add(Walk(self.encoding), system, inner)
+            s.ry(2 * angles[step + 1], signal[0])
+        s.x(signal[0])
+
+    def _angles(self) -> np.ndarray:
+        if not isinstance(self.series, Resolvent):
+            raise TypeError("This series has a degree but no coefficients.")
+        return rotation_angles(self.series.coefficients() * (1 - HEADROOM) / self.series.peak)

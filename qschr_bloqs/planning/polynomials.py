@@ -111,6 +111,17 @@ class Filter(Polynomial):
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return (1 - HEADROOM) * self.unscaled(x)
 
+    def weights(self) -> np.ndarray:
+        """w with F(x) = sum w[m] cos(2 m asin x): the Dolph-Chebyshev window, folded in two.
+
+        They add up to 1 and are positive, since T_n(t x) has positive Chebyshev coefficients for
+        every t >= 1.
+        """
+        count = self.degree // 2 + 1
+        weights = scipy.fft.dct(self.unscaled(np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count)))
+        weights[0] /= 2
+        return np.abs(weights) / np.abs(weights).sum()
+
 
 @attrs.frozen
 class KernelReflection(Polynomial):

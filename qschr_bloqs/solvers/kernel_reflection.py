@@ -84,7 +84,9 @@ class ReflectionPlan(Plan):
         self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate
     ) -> tuple[np.ndarray, float]:
         enlarged = damp(
-            scipy.linalg.block_diag(matrix, 1 / self.xi), np.append(rhs, 1) / math.sqrt(2), 0
+            scipy.linalg.block_diag(matrix, np.exp(1j * math.acos(1 / self.xi)) / self.xi),
+            np.append(rhs, 1) / math.sqrt(2),
+            0,
         )
         state = apply_even(self.polynomial, enlarged, np.append(0 * rhs, 1))[:-1]
         amplitude = float(np.linalg.norm(state))

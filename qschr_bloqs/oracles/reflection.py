@@ -1,0 +1,72 @@
+"""Reflections about an encoding's block."""
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..planning.quantities import Size
+from ..primitives.gates import Script
+from ..primitives.script import Wires
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import positive_part
+
+
+@attrs.frozen(cache_hash=True)
+class Reflection(Scripted):
+    """2|0><0| - 1, in `bits` - 2 Toffolis.
+
+    Registers:
+        target.
+    """
+
+    label = "2|0><0| − 1"
+    oracle = "walk reflection"
+
+    bits: Size
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"target": self.bits}
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        if self.bits == 0:
+            return
+        s.negate()
+        control = s.take_control()
+        wires = s.data(lambda: target if control is None else [control, *target])
+        size = self.bits + int(control is not None)
+        with s.frame() as undo:
+            s.xor_constant(-1, target, self.bits)
+            condition = wires[0]
+            for place in s.loop(positive_part(size - 2)):
+                condition = s.conjoin(condition, wires[place + 1])
+        with s.under(None if size == 1 else condition):
+            s.z(wires[-1])
+        undo()
+        s.control = control
+
+
+@attrs.frozen(cache_hash=True)
+class Doubled(Encoding):
+    """2 M† M - 1 for an encoding of M: there, a reflection, and back."""
+
+    label = "2M†M − 1"
+
+    encoding: Encoding
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize
+
+    @property
+    def self_inverse(self) -> bool:
+        return True
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        with s.frame() as undo:
+            s.add(self.encoding, system, ancilla)
+        s.add(Reflection(self.ancilla_bitsize), ancilla)
+        undo()
