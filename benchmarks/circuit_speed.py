@@ -40,6 +40,18 @@ show(
 low_pass = polynomials.Filter(10_000, 1000)
 show("phase factors, filter of degree 10,000", timed(low_pass.phases)[1], "s", under=5)
 
+for size in (16, 32):
+    grid = LinearSystem.from_model(f"poisson:dim=2,size={size}")
+    result, seconds = timed(lambda: simulate(grid, error=1e-2, method="tuned", backend="qsim"))  # noqa: B023
+    run = result.simulation
+    show(
+        f"Poisson, {grid.size} rows, tuned on qsim: {run.qubits} qubits, {run.gates:,} gates",
+        seconds,
+        "s",
+        under=300,
+    )
+    show(f"  error, at success {run.success_probability:.3f}", run.error, "", under=1e-2)
+
 basis = scipy.stats.unitary_group.rvs(4, random_state=0)
 matrix = basis @ np.diag([1, -1.5, 2, 3]) @ basis.conj().T
 for name, system, backend, options in [

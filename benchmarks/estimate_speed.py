@@ -29,6 +29,9 @@ for method in ("tuned", "qsvt", "kernel-reflection"):
 for method in ("paper", "tuned"):
     model = f"estimate(LinearSystem.from_model('poisson:dim=3,size=1048576'), method={method!r})"
     show(f"poisson:dim=3,size=1048576, {method}", cold(model)[0], "s", under=0.5)
+for name in ("poisson:dim=3,size=1048576", "helmholtz:dim=2,size=1000", "convection-diffusion"):
+    best = f"estimate(LinearSystem.from_model({name!r}), method='best')"
+    show(f"{name}, best", cold(best)[0], "s", under=1)
 for name, matrix in [
     ("2×2", "[[2, 1], [0, 2]]"),
     ("Poisson, 64 rows", "LinearSystem.from_model('poisson').matrix"),

@@ -1,6 +1,9 @@
 """Seeded systems that cover the awkward cases."""
 
+from pathlib import Path
+
 import numpy as np
+import pytest
 import scipy.stats
 
 from qschr_bloqs.solvers import methods
@@ -55,3 +58,11 @@ def distance(state, matrix, rhs):
 METHODS = tuple(methods.METHODS)
 HERMITIAN = ([[3, -1], [-1, 3]], [1, 0])
 TRIANGULAR = ([[2, 1], [0, 2]], [0, 1])
+
+
+def shared_matrix(name):
+    """A public test matrix. They are not part of the project, so a test skips without them."""
+    path = Path(__file__).parents[2] / "shared" / "matrices" / name
+    if not path.exists():
+        pytest.skip("The public matrices are not here.")
+    return path

@@ -94,7 +94,7 @@ def test_problem_level_formulas_bound_the_estimate_within_a_quarter(hermitian, p
         assert all(found[key] <= bound[key] <= 1.25 * found[key] for key in COUNTS), (values, error)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "tuned"])
 @pytest.mark.parametrize("precondition", ["on", "off"])
 def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, precondition):
     result = estimate(
@@ -125,7 +125,7 @@ def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, 
         s
         for s in formulas(method=method).to_dict()["solvers"]
         if (s["route"], s["preconditioned"], s["filtered"])
-        == (plan.route, plan.preconditioned, "filter_degree" in plan)
+        == (plan.route, plan.preconditioned, bool(plan.get("filter_degree")))
     )
     for name, text in solver["definitions"].items():
         known[names[name]] = sympy.parse_expr(text, names).subs(known)
@@ -170,6 +170,36 @@ def test_fitted_powers_of_kappa_are_the_papers():
     )
 
 
+@pytest.mark.parametrize(
+    ("method", "route", "shape", "slack"),
+    [
+        ("tuned", "reflection", {}, 1.01),
+        ("kernel-reflection", "reflection", {}, 1.01),
+        ("tuned", "shifted", {"pole": 1}, 1.7),
+        ("qsvt", "shifted", {"pole": 1}, 1.7),
+        ("qsvt", "reciprocal", {}, 1.7),
+    ],
+)
+def test_closed_forms_are_near_the_searched_plans_of_the_other_routes(method, route, shape, slack):
+    table = formulas(method=method)
+    for kappa, error in itertools.product((1e4, 1e9), (1e-3, 1e-10)):
+        values = {"kappa": kappa, "qubits": 20, "xi": kappa if shape else 3}
+        result = estimate(box(**values, **shape), method=method, error=error)
+        closed = table.evaluate(
+            route=route, preconditioned=route == "reciprocal", error=error, **values
+        )
+        assert result.plan.route == route
+        for key in ("queries_a", "queries_b"):
+            per_success = result.logical[key] / result.plan.success_probability
+            assert 0.95 <= closed[key] / per_success <= slack, (key, kappa, error)
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_each_route_stands_beside_the_papers_bound_with_its_fitted_power(method):
+    rows = scaling.beside_the_paper(method)
+    assert [row["kappa_exponent"] for row in rows] == pytest.approx([1, 0.5][: len(rows)], abs=0.03)
+
+
 def evaluated(text, values):
     names = {symbol.name: symbol for symbol in symbols.MEANINGS}
     return sympy.parse_expr(text, names).subs({names[k]: v for k, v in values.items()}).doit()
@@ -203,6 +233,10 @@ SYSTEMS = {
     "one term": (LinearSystem(np.eye(2)), {}),
     "dense": (LinearSystem(*TRIANGULAR), {"encoding": "dense", "xi_factor": 4}),
     "black box": (box(oracle_t=9, rhs_t=4), {}),
+    "loose xi": (box(ancillas=3), {"xi_factor": 10, "error": 1e-8}),
+    "preconditioned": (box(), {"precondition": "on"}),
+    "indefinite": (LinearSystem.from_model("helmholtz:size=1024"), {}),
+    "shifted black box": (box(pole=0.999, oracle_t=9), {"xi": 900}),
 }
 
 

@@ -73,8 +73,7 @@ def test_one_odd_entry_is_not_overlooked(place, change):
 def test_a_stencils_query_costs_log_n():
     models = [LinearSystem.from_model(f"poisson:dim=1,size={2**n}") for n in (8, 16, 24)]
     small, medium, large = (
-        checks.declared(estimate(m, method="qsvt").bloq.filter.encoding.encoding)["toffoli"]
-        for m in models
+        cost_of_a_query(estimate(m, method="kernel-reflection")) / 4 for m in models
     )
     assert large - medium == medium - small == 8
 

@@ -21,7 +21,12 @@ def check_gates(matrix, rhs, backend="qsim", error=0.1, **options):
     assert result.logical == spectral.logical == estimate(system, error=error, **options).logical
     # The response takes evolutions as exact and entries as unrounded.
     budget = result.plan.error_budget
-    allowed = budget.get("evolution", 1e-3) + budget["entries of A"] + budget["entries of b"] + 1e-5
+    allowed = (
+        (budget.get("evolution") or budget.get("rounding of windows", 1e-3))
+        + budget["entries of A"]
+        + budget["entries of b"]
+        + 1e-5
+    )
     assert np.linalg.norm(result.state - spectral.state) <= allowed
     assert result.success_probability == pytest.approx(
         spectral.success_probability, abs=2 * allowed
@@ -88,7 +93,7 @@ def test_a_coarse_solve_and_its_filter():
 
 def test_the_tuned_methods_filter():
     assert check_gates(
-        [[1, 0], [0, -0.7]], [1, 1], error=1e-3, method="tuned", encoding="dense"
+        [[1, 0], [0, -0.7]], [1, 1], error=1e-3, method="tuned", encoding="dense", kernel="kaiser"
     ).plan.filter_degree
 
 

@@ -18,6 +18,7 @@ from qschr_bloqs.planning.calculator import Numbers
 from qschr_bloqs.planning.grid import Grid, integral_to_infinity
 from qschr_bloqs.planning.kernels import KERNELS, sample_kernel
 from qschr_bloqs.planning.preconditioning import kappa_for_s
+from qschr_bloqs.solvers.qsvt import PEAK_BOUND
 
 
 def test_response_reproduces_the_worked_example():
@@ -219,3 +220,10 @@ def test_two_way_angles_give_the_exponential_in_as_many_steps_as_the_degree(time
         state = np.kron(np.eye(2), ry(parity)) @ way @ state
     found = (state[3] / w + state[2]) / 2
     assert np.abs(found - np.exp(1j * time * w.imag)).max() <= 3 * tail + 1e-11
+
+
+@pytest.mark.parametrize("kappa", [2, 10, 1e3, 1e9])
+def test_the_closed_form_of_the_reciprocals_peak_bounds_it(kappa):
+    for ripple in np.geomspace(0.23, 1e-30, 20):
+        inverse = polynomials.Reciprocal.within(ripple, kappa)
+        assert 1 / inverse.scale <= PEAK_BOUND * np.sqrt((inverse.degree + 1) * kappa)

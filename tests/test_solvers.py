@@ -263,7 +263,7 @@ def test_compare_gives_each_method_only_what_it_can_use():
     comparison = compare(LinearSystem(*HERMITIAN), kernel="exponential", overrides={"nodes": 3})
     assert [result.plan.get("kernel") for result in comparison] == [
         "exponential",
-        "kaiser",
+        "one-sided",
         None,
         None,
     ]
@@ -281,7 +281,7 @@ def test_the_papers_own_parameters_can_be_set_and_cost_far_more():
 
 def test_compare_leaves_out_a_method_that_does_not_fit():
     with pytest.warns(UserWarning, match="method is left out. No circuit fits"):
-        comparison = compare(BOX, max_qubits=60)
+        comparison = compare(BOX, max_qubits=50)
     assert [result.plan.method for result in comparison] == ["qsvt", "kernel-reflection"]
 
 

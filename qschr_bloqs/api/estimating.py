@@ -1,9 +1,10 @@
 """Estimates, comparisons and formulas."""
 
 import warnings
-from typing import Any, Unpack
+from typing import Unpack
 
 from ..errors import InputError, require_flag
+from ..problem.sources import Source
 from ..problem.system import LinearSystem, source_of
 from ..reports.document import Record
 from ..reports.formulas import Formulas
@@ -11,7 +12,7 @@ from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
 from ..selection.advice import scaling_advice
 from ..selection.costed import Costed
-from ..selection.options import COMMON_OVERRIDES, Options
+from ..selection.options import Options
 from ..selection.search import ranked
 from ..simulation.probing import checked
 from ..solvers.methods import METHODS
@@ -31,14 +32,18 @@ def estimate(
     Args:
         system: Ax = b.
         error: The allowed distance of the post-selected state, up to a global phase.
-        method: "paper", "tuned", "qsvt" or "kernel-reflection".
+        method: "paper", "tuned", "qsvt", "kernel-reflection", or "best" for the cheapest of them.
         **options: `precondition`, `xi`, `xi_factor`, `kernel`, `encoding`, `scale`, `synthesis`,
             `max_qubits`, `overrides`, `physical_model`, `physical_error`, `cycle_time` and
             `failure_budget`. See docs/usage.md.
     """
     chosen = Options.of({"error": error, "method": method, **options})
-    ranking = ranked(checked(source_of(system)), chosen)
-    return Estimate(full_record(ranking[0], ranking), ranking[0].bloq)
+    return _estimate(checked(source_of(system)), chosen)
+
+
+def _estimate(source: Source, options: Options) -> Estimate:
+    ranking = ranked(source, options)
+    return Estimate(full_record(ranking[0], ranking, options), ranking[0].bloq)
 
 
 @spelled_out
@@ -52,19 +57,11 @@ def compare(
     """
     if "method" in options:
         raise InputError("compare runs every method, so it takes none.")
-    chosen = Options.of({"error": error, **options})
-    one_sided = chosen.chosen_kernel is not None and chosen.chosen_kernel.definite_only
-    estimates, refusals = [], {}
-    for name, method in METHODS.items():
-        known = {*method.overrides, *COMMON_OVERRIDES}
-        own: Any = {
-            "kernel": chosen.kernel
-            if name == "paper" or method.has_kernel and not one_sided
-            else None,
-            "overrides": {key: value for key, value in chosen.overrides.items() if key in known},
-        }
+    chosen = Options.of({"error": error, "method": "best", **options})
+    source, estimates, refusals = checked(source_of(system)), [], {}
+    for name in METHODS:
         try:
-            estimates.append(estimate(system, error=error, method=name, **options | own))
+            estimates.append(_estimate(source, chosen.for_method(name)))
         except InputError as refusal:
             refusals[name] = refusal
     if not estimates:
@@ -105,10 +102,10 @@ def formulas(
     return Formulas(method, hermitian, chosen.synthesis, costed)
 
 
-def full_record(costed: Costed, ranking: list[Costed], *notes: str) -> Record:
+def full_record(costed: Costed, ranking: list[Costed], asked: Options, *notes: str) -> Record:
     if (bound := sum(costed.errors.values())) > costed.options.error:
         warnings.warn(
             f"The error bound, {bound:.3g}, is above the {costed.options.error:g} asked for.",
-            stacklevel=3,
+            stacklevel=4,
         )
-    return record_of(costed, ranking, [*scaling_advice(costed), *notes])
+    return record_of(costed, ranking, asked, [*scaling_advice(costed, asked), *notes])

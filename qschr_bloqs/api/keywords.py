@@ -7,7 +7,7 @@ from typing import Literal, TypedDict, TypeVar, get_args, get_type_hints
 from ..planning.kernels import Kernel
 from ..selection.options import Options
 
-MethodName = Literal["paper", "tuned", "qsvt", "kernel-reflection"] | str
+MethodName = Literal["paper", "tuned", "qsvt", "kernel-reflection", "best"] | str
 SynthesisName = Literal["repeat-until-success", "ross-selinger", "mixed-fallback"]
 
 
@@ -19,7 +19,7 @@ class Keywords(TypedDict, total=False):
     xi_factor: float
     kernel: Kernel | Literal["gaussian", "kaiser", "exponential"] | None
     encoding: Literal["auto", "stencil", "banded", "pauli", "dense", "sparse"] | str
-    scale: Literal["none", "rows"] | str
+    scale: Literal["none", "rows", "auto"] | str
     synthesis: SynthesisName | str
     max_qubits: int | None
     overrides: Mapping[str, float | Sequence[int]] | None

@@ -93,7 +93,7 @@ def simulate(
     ):
         warnings.warn(note, stacklevel=2)
         notes.append(note)
-    record = full_record(costed, ranking, *notes)
+    record = full_record(costed, ranking, chosen, *notes)
     return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
 
 

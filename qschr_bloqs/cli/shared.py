@@ -12,7 +12,7 @@ import click
 from ..errors import InputError
 
 DEFAULT_SYSTEM = "poisson:dim=1,size=64"
-_BLACK_BOX = ("kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas")
+_BLACK_BOX = ("kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas", "pole")
 _QUIET_SECONDS = 1.0
 
 
@@ -42,7 +42,7 @@ def _group(*options: Any) -> Callable[[Any], Any]:
 
 
 method_option = click.option(
-    "--method", metavar="NAME", help="paper (default), tuned, qsvt or kernel-reflection."
+    "--method", metavar="NAME", help="paper (default), tuned, qsvt, kernel-reflection or best."
 )
 synthesis_option = click.option(
     "--synthesis", metavar="MODEL",
@@ -73,8 +73,8 @@ problem_options = _group(
     ),
     click.option(
         "--scale",
-        metavar="none|rows",
-        help="rows equilibrates the equations, which leaves x as it is.",
+        metavar="none|rows|auto",
+        help="rows equilibrates the equations, which leaves x as it is. auto takes the cheaper.",
     ),
     click.option(
         "--max-qubits",
@@ -103,6 +103,9 @@ black_box_options = _group(
     click.option("--oracle-t", type=_Whole(), help="T count of one query to A or b. Default 0."),
     click.option("--rhs-t", type=_Whole(), help="T count of one query to b, if that differs."),
     click.option("--ancillas", type=_Whole(), help="Qubits that A's encoding adds. Default 1."),
+    click.option(
+        "--pole", type=float, help="Its oracle holds (c - A)/alpha_B, and this is c/alpha_B."
+    ),
 )
 physical_options = _group(
     click.option("--physical-model", metavar="NAME", help="qdk (default) or gidney-fowler."),

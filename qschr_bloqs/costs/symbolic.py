@@ -1,5 +1,7 @@
 """Cost formulas: the bloqs, built on symbols and counted."""
 
+from collections.abc import Collection
+
 import attrs
 import sympy
 
@@ -15,7 +17,7 @@ from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
 from ..solvers.plan import Oracles
-from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries
+from .logical import T_PER_TOFFOLI, Gates, gate_counts, qubit_count, queries, shares
 
 Formulae = dict[str, sympy.Expr]
 
@@ -31,7 +33,7 @@ def black_boxes(hermitian: bool) -> Oracles:
 
 def step_bloqs() -> dict[str, Scripted]:
     """The steps of the solvers, on symbols and over a black box."""
-    matrix, prepare, _ = attrs.astuple(black_boxes(True), recurse=False)
+    matrix, prepare = black_boxes(True).encoding, black_boxes(True).prepare
     select = steps.Select(matrix, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
     return {
         "dilation": encodings.Dilation(black_boxes(False).encoding),
@@ -46,6 +48,10 @@ def step_bloqs() -> dict[str, Scripted]:
         "select, two-way": attrs.evolve(select, two_way=True),
         "LCU": steps.TimeIntegral(select),
         "preconditioner": steps.Preconditioner(prepare, y.s),
+        "select over powers": steps.PowerSelect(matrix, y.degree, y.window_bits),
+        "select over single steps": steps.PowerSelect(
+            matrix, y.degree, y.window_bits, single_steps=True
+        ),
         "QSVT": steps.SingularValueTransform(matrix, Polynomial(y.degree, odd=True)),
         "amplification": steps.Amplified(
             steps.Attempt(matrix, prepare=prepare), Schedule(y.rounds)
@@ -64,6 +70,13 @@ def costs_of(bloq: Scripted, let: Naming | None = None) -> Formulae:
         "t_count": _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations,
         "qubits": (sympy.Integer(0) + qubit_count(bloq)).xreplace(names),
     }
+
+
+def own_t_count(solver: steps.Solver, left_out: Collection[str]) -> sympy.Expr:
+    """Of all but the named parts."""
+    parts = [part.gates for name, part in shares(solver).items() if name not in left_out]
+    gates = Gates(*(_tidy(sum(counts)) for counts in zip(*parts, strict=True)))
+    return _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations
 
 
 def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, sympy.Expr]]:
@@ -93,7 +106,7 @@ def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, sym
 
 
 def rotation_price(synthesis: str) -> sympy.Expr:
-    """An upper bound, since the paper's method succeeds with an amplitude above 4/5."""
+    """An upper bound, since a plan in closed form succeeds with an amplitude above 4/5."""
     precision = sympy.Rational(str(ROTATION_SHARE)) * sympy.Rational(4, 5) * y.delta / y.rotations
     return SYNTHESIS_MODELS[synthesis].t_count(precision, Symbols({}))
 

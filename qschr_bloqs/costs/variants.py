@@ -17,11 +17,12 @@ from ..block_encodings import (
     UniformState,
     VectorState,
 )
+from ..oracles.windows import Window
 from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from .logical import forwards, oracle_name
 
-_GIVEN = ("A", "b", "row index")  # the parts that the formula of a solver leaves open
+GIVEN = ("A", "b", "row index", "window")  # the parts that come in variants
 
 
 class Variant(NamedTuple):
@@ -46,8 +47,8 @@ class Variant(NamedTuple):
 
 @lru_cache(maxsize=256)
 def oracle_calls(bloq: Scripted) -> Counter[Scripted]:
-    """How often each form of A, of b and of the row index is called. Adjoints count as it."""
-    if oracle_name(bloq) in _GIVEN:
+    """How often each form of these parts is called. Adjoints count as it."""
+    if oracle_name(bloq) in GIVEN:
         return Counter({forwards(bloq): 1})
     calls = Counter[Scripted]()
     for callee, count in bloq.callees.items():
@@ -77,6 +78,8 @@ def usual_variants() -> dict[str, Variant]:
         "A: sparse, QROAM": SparseEncoding(8, 200, 3, angles=qroam, index_swap_bits=2),
         "A: dense": DenseEncoding(2),
         "A: dense, Hermitian": DenseEncoding(2, self_inverse=True),
+        "window": Window(8, angles=plain),
+        "window, QROAM": Window(8, angles=qroam),
         "b: uniform, any length": UniformState([padded]),
         "b: sparse": SparseState(8, VectorState(2), 3),
         "b: any real vector": VectorState(8),

@@ -23,6 +23,7 @@ class PackIndex(Scripted):
     """|i>|j> to |i points + j>, for j below `points`: two grid coordinates become a row index.
 
     Registers:
+        flag: It acts only where this is zero, since a failed run may leave j in the padding.
         index: i on `outer_bits` qubits, then j on `inner_bits`.
     """
 
@@ -32,16 +33,21 @@ class PackIndex(Scripted):
     outer_bits: Size
     inner_bits: Size
     points: Size
+    flag_bits: Size = 0
 
     @property
     def registers(self) -> dict[str, Size]:
-        return {"index": self.outer_bits + self.inner_bits}
+        return {"flag": self.flag_bits, "index": self.outer_bits + self.inner_bits}
 
     def on_symbols(self, let: Naming) -> "PackIndex":
         outer, inner = let(y.axis_bits(1), self.outer_bits), let(y.axis_bits(2), self.inner_bits)
-        return PackIndex(outer, inner, y.rows)
+        return PackIndex(outer, inner, y.rows, let(y.flag_bits, self.flag_bits))
 
-    def script(self, s: Script, index: Wires, /) -> None:
+    def script(self, s: Script, flag: Wires, index: Wires, /) -> None:
+        with when_equal(s, flag, self.flag_bits):
+            self._pack(s, index)
+
+    def _pack(self, s: Script, index: Wires) -> None:
         size = self.inner_bits + 1
         for step in s.loop(self.outer_bits):  # long division, run backwards
             start = self.outer_bits - 1 - step
@@ -101,5 +107,7 @@ class Solver(Scripted):
             inner = self.axes[outer + 1 :]
             if any(axis.points is not None for axis in inner):
                 points: Size = math.prod(axis.points or 2**axis.bits for axis in inner)
-                pack = PackIndex(self.axes[outer].bits, sum(axis.bits for axis in inner), points)
-                s.add(pack, solution[-pack.register_bits :])
+                bits = self.axes[outer].bits, sum(axis.bits for axis in inner)
+                s.add(
+                    PackIndex(*bits, points, self.registers["flag"]), flag, solution[-sum(bits) :]
+                )

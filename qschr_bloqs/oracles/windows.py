@@ -27,6 +27,10 @@ from ..primitives.sizes import half_up, index_bits, is_number
 from .reflection import Reflection
 
 
+def _or_unknown(series: Filter | Resolvent | None) -> Filter | Resolvent:
+    return UNKNOWN if series is None else series
+
+
 def window_bits(series: Polynomial | Series) -> Size:
     """Enough to number its terms."""
     return index_bits(
@@ -55,9 +59,7 @@ class Window(Scripted):
     oracle = "window"
 
     bits: Size
-    series: Filter | Resolvent = attrs.field(
-        default=None, converter=lambda given: UNKNOWN if given is None else given
-    )
+    series: Filter | Resolvent = attrs.field(default=None, converter=_or_unknown)
     angles: AngleTable | None = attrs.field(default=None, kw_only=True)
     closing: bool = attrs.field(default=False, kw_only=True)
 

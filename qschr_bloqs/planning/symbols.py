@@ -38,6 +38,7 @@ index_bits = _whole("n_L", "bits that index the terms, or the entries of a row o
 entry_bits = _whole("n_e", "bits of an entry or an angle")
 window_bits = _whole("n_m", "qubits that index the window")
 filter_bits = _whole("n_F", "qubits that index the filter's window")
+flag_bits = _whole("n_f", "qubits of the flag")
 node_bits = _whole("n_Q", "qubits that index the Gauss nodes: log2 Q, rounded up")
 moves = _whole("N_b", "entries of a sparse b that are moved into place")
 swap_bits = _whole("n_w", "log2 of the words that QROAM reads at once")
@@ -85,7 +86,7 @@ queries_b = _whole("q_b", "queries to b")
 PLAN_KEYS = {
     degree: "degrees", total_degree: "walk_steps", filter_degree: "filter_degree", rounds: "rounds",
     n_p: "momentum_bits", n_t: "time_bits", nodes: "nodes", kernel_bits: "kernel_bits",
-    rotation_t: "t_per_rotation",
+    rotation_t: "t_per_rotation", window_bits: "window_bits", filter_bits: "filter_bits",
 }  # fmt: skip
 TOTALS = {
     "queries_a": queries_a,
@@ -93,3 +94,21 @@ TOTALS = {
     "toffoli": toffoli,
     "rotations": rotations,
 }
+
+ripple = _real("eta", "ripple of the polynomial")
+filter_ripple = _real("eta_F", "ripple of the filter")
+
+
+def exactly(number: float) -> sympy.Expr:
+    return sympy.Rational(f"{number:.12g}")
+
+
+def filter_degree_for(condition: sympy.Expr, height: sympy.Expr) -> sympy.Expr:
+    return 2 * sympy.ceiling(sympy.acosh(1 / height) / (2 * sympy.atanh(1 / condition)))
+
+
+def window_for(steps: sympy.Expr, error: sympy.Expr) -> dict[sympy.Symbol, sympy.Expr]:
+    return {
+        window_bits: sympy.ceiling(sympy.log(steps + 1, 2)),
+        entry_bits: sympy.ceiling(sympy.log(sympy.pi * window_bits / error, 2)),
+    }

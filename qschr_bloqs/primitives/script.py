@@ -17,7 +17,7 @@ from qualtran.bloqs.mcmt import And
 
 from ..planning.quantities import Size
 from .data import UNKNOWN
-from .sizes import is_number, known_at_least, whole
+from .sizes import is_number, known_at_least, positive_part, whole
 
 # While a script is counted, UNKNOWN stands in for each of these.
 Wire: TypeAlias = int
@@ -217,6 +217,15 @@ def _leaves(steps: list[Step]) -> Counter[Bloq]:
 def _sum_over(term: sympy.Expr, level: sympy.Symbol, depth: Size) -> Size:
     if is_number(term) or not term.has(level):
         return term * depth
+    if term.has(sympy.Max) and known_at_least(depth, 1):  # often only the first level is a case
+        later = term.subs(level, level + 1).replace(
+            sympy.Max,
+            lambda *sides: (
+                positive_part(sum(sides)) if len(sides) == 2 and 0 in sides else sympy.Max(*sides)
+            ),
+        )
+        if not later.has(sympy.Max):
+            return term.subs(level, 0) + _sum_over(later, level, depth - 1)
     if term.has(sympy.Max, sympy.Min, sympy.ceiling, sympy.floor):
         return sympy.Sum(term, (level, 0, depth - 1))
     return sympy.expand(sympy.summation(sympy.expand(term), (level, 0, depth - 1)))

@@ -82,6 +82,10 @@ class MatrixSource(AnalysedSource):
         return self
 
     def definite_sign(self) -> int:
+        return self._definite_sign
+
+    @cached_property
+    def _definite_sign(self) -> int:
         return definite_sign(self.matrix) if self.hermitian else 0
 
     @cached_property

@@ -57,7 +57,8 @@ class ModelSource(AnalysedSource):
                 terms[tuple(step * (k == axis) for k in range(self.dim))] = -1 - step * drift
         if not (kept := {offset: value for offset, value in terms.items() if value}):
             raise InputError(f"{self.name} is singular: all its entries are zero.")
-        return Stencil((self.points,) * self.dim, (False,) * self.dim, kept)
+        excess = self.shift if diagonal > 0 and self.hermitian else None
+        return Stencil((self.points,) * self.dim, (False,) * self.dim, kept, excess=excess)
 
     def explicit(self) -> MatrixSource:
         check_shape(self.size, self.size, self.size * (2 * self.dim + 1))

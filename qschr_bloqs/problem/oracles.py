@@ -45,15 +45,20 @@ class Stated(NamedTuple):
     xi: float | None
     hermitian: bool
     definite: bool
+    pole: float | None
 
     @classmethod
-    def of(cls, kappa: float, xi: float | None, hermitian: bool, definite: bool) -> "Stated":
+    def of(
+        cls, kappa: float, xi: float | None, hermitian: bool, definite: bool, pole: float | None
+    ) -> "Stated":
         kappa = require_number("kappa", kappa, 1, LARGEST_KAPPA)
         if xi is not None:
             xi = require_number("xi, which cannot exceed kappa,", xi, 1 - 1e-9, kappa * (1 + 1e-9))
             xi = min(max(xi, 1), kappa)
         definite = require_flag("definite", definite)
-        return cls(kappa, xi, require_flag("hermitian", hermitian) or definite, definite)
+        pole = None if pole is None else require_number("The pole", pole, 0, 1e6)
+        hermitian = require_flag("hermitian", hermitian) or definite or pole is not None
+        return cls(kappa, xi, hermitian, definite, pole)
 
 
 @attrs.define(eq=False, slots=False)
@@ -69,6 +74,7 @@ class OracleSource(Source):
 
     def __attrs_post_init__(self) -> None:
         self.size, self.hermitian = 2**self.qubits, self.stated.hermitian
+        self.pole = self.stated.pole
         self.xi_is_worst_case = self.stated.xi is None
         costs: dict[str, Any] = {} if self.prices is None else self.prices._asdict()
         self.inputs = {"system": self.name, **self.stated._asdict(), "qubits": self.qubits, **costs}
@@ -122,6 +128,11 @@ class OracleSource(Source):
             )
         else:
             yield self._verdict(self.measured)
+        if self.pole is not None:
+            yield (
+                f"The oracle holds B = (c − A)/α_B, with the pole c/α_B = {self.pole:.10g}, and "
+                "α = c + α_B. A query to B counts as a query to A."
+            )
         if self.is_free:
             yield (
                 "With no --oracle-t, the T count leaves out the oracles themselves, and a method "

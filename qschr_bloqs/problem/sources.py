@@ -38,6 +38,7 @@ class Source(abc.ABC):
     native_encoding: str | None = None  # what "auto" means. None tries all that suit the entries
     prices: "Prices | None" = None  # of black boxes
     bloqs: "Bloqs | None" = None  # the user's own
+    pole: float | None = None  # c / alpha_B, if the oracle holds the shifted matrix
     xi_is_worst_case = False  # no xi is known or stated
 
     @abc.abstractmethod

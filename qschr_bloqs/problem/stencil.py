@@ -30,6 +30,7 @@ class Stencil:
     periodic: tuple[bool, ...]
     terms: Mapping[Offset, complex]
     misfit: float = 0  # bound on the norm of its difference from the system's matrix
+    excess: float | None = None  # the other terms' moduli less the diagonal's, if known exactly
 
     @property
     def alpha(self) -> float:

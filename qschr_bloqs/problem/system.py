@@ -73,6 +73,7 @@ class LinearSystem:
         oracle_t: int = 0,
         rhs_t: int | None = None,
         ancillas: int = 1,
+        pole: float | None = None,
     ) -> "LinearSystem":
         """A and b as oracles of which only the cost is known.
 
@@ -85,6 +86,8 @@ class LinearSystem:
             oracle_t: T count of one query, controlled or not.
             rhs_t: The same for b, if it differs.
             ancillas: Qubits that A's encoding adds.
+            pole: Declares that the oracle holds B = (c - A) / alpha_B, as its own inverse, and
+                gives c / alpha_B. kappa and xi are then those of alpha = c + alpha_B.
         """
         oracle_t = require_whole("oracle_t", oracle_t, 0)
         qubits = require_whole("qubits", qubits, 1, 1000)
@@ -93,7 +96,7 @@ class LinearSystem:
             oracle_t if rhs_t is None else require_whole("rhs_t", rhs_t, 0),
             require_whole("ancillas", ancillas, 0, 1e6),
         )
-        stated = Stated.of(kappa, xi, hermitian, definite)
+        stated = Stated.of(kappa, xi, hermitian, definite, pole)
         return cls._of(OracleSource("black box", qubits, stated, prices=prices))
 
     @classmethod
@@ -108,13 +111,14 @@ class LinearSystem:
         definite: bool = False,
         name: str = "own oracles",
         controlled: "Bloq | None" = None,
+        pole: float | None = None,
     ) -> "LinearSystem":
         """A and b as your own bloqs.
 
         Args:
             encoding: A Qualtran `BlockEncoding` of A.
             prepare: A bloq that takes the zero state of the system's qubits to b / |b|.
-            kappa, xi, hermitian, definite: As for `black_box`.
+            kappa, xi, hermitian, definite, pole: As for `black_box`.
             controlled: The encoding under a control, if you have a cheap one. Its registers are a
                 control qubit and then the encoding's.
         """
@@ -129,7 +133,7 @@ class LinearSystem:
             )
         qubits = require_whole("The encoding's system_bitsize", encoding.system_bitsize, 1, 1000)
         require_number("xi", xi, 0)
-        stated = Stated.of(kappa, xi, hermitian, definite)
+        stated = Stated.of(kappa, xi, hermitian, definite, pole)
         return cls._of(
             OracleSource(name, qubits, stated, bloqs=Bloqs(encoding, prepare, controlled))
         )

@@ -48,8 +48,13 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
     yield from source.assumptions()
     if costed.encoding_name == "dense":
         yield "The dense encoding is compiled from a classical SVD of A, so it does not scale."
-    if options.scale == "rows":
+    if costed.candidate.scaling == "rows":
         yield "Each equation was divided by the 1-norm of its row, which leaves x as it is."
+    if (shift := costed.oracles.shift) is not None and source.has_entries:
+        yield (
+            f"The oracle holds {shift.centre:.6g} {'−' if shift.sign > 0 else '+'} A in place of "
+            "A, and a query to it counts as a query to A."
+        )
     if options.precondition == "on" and not METHODS[options.method].has_preconditioner:
         yield f"The {options.method} method has no use for the preconditioner, so it is off."
     if options.overrides:

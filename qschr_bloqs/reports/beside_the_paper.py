@@ -10,6 +10,8 @@ from ..planning.symbols import delta, kappa, xi
 from ..problem.system import LinearSystem, source_of
 from ..selection.options import Options
 from ..selection.search import ranked
+from ..solvers.methods import METHODS
+from ..solvers.routes import Route
 
 KAPPAS, ERRORS = (1e3, 1e4, 1e5, 1e6), (1e-3, 1e-5, 1e-7, 1e-10)
 
@@ -37,7 +39,9 @@ def _rounded(term: sympy.Expr) -> sympy.Expr:
     return constant.evalf(3) * rest
 
 
-def beside_the_paper() -> list[dict[str, Any]]:
+def beside_the_paper(method: str = "paper") -> list[dict[str, Any]]:
+    if method != "paper":
+        return [_row_of(method, route) for route in METHODS[method].routes if route.leading]
     paper_log, half = sympy.log(kappa / (xi * delta)), sympy.Rational(1, 2)
     bounds = [
         (
@@ -65,6 +69,26 @@ def beside_the_paper() -> list[dict[str, Any]]:
         }
         for oracle, on, theorem, bound in bounds
     ]
+
+
+def _row_of(method: str, route: Route) -> dict[str, Any]:
+    """The shifted route is measured where it is meant for: a pole at 1, and xi = kappa."""
+
+    def measured(condition: float, error: float) -> float:
+        shape: Any = {"pole": 1, "xi": condition} if route.shifted else {"xi": 1}
+        box = source_of(LinearSystem.black_box(kappa=condition, qubits=20, **shape))
+        costed = ranked(box, Options(error=error, method=method))[0]
+        return queries(costed.bloq, "A") / costed.success
+
+    return {
+        "oracle": f"A, {route.name} route",
+        "preconditioned": route.has_preconditioner,
+        "theorem": "Theorem 4.1",
+        "paper_bound": kappa * sympy.log(1 / delta) ** sympy.Rational(15, 2),
+        "leading_term": route.leading,
+        "kappa_exponent": _slope(KAPPAS, [measured(k, ERRORS[0]) for k in KAPPAS]),
+        "log_exponent": _slope(-np.log(ERRORS), [measured(KAPPAS[-1], e) for e in ERRORS]),
+    }
 
 
 def _measured(condition: float, error: float, preconditioned: bool) -> dict[str, float]:

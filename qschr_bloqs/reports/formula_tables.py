@@ -100,7 +100,8 @@ def _beside_the_paper(rows: list[dict[str, Any]]) -> list[Table | Notes]:
     )
     cells = [[_math(v) if isinstance(v, sympy.Expr) else v for v in row.values()] for row in rows]
     fit = (
-        "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1: "
+        "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1, or "
+        "on the shifted route with the pole at 1 and ξ = κ: "
         f"over κ from {KAPPAS[0]:g} to {KAPPAS[-1]:g} at δ = {ERRORS[0]:g}, and over δ down to "
         f"{ERRORS[-1]:g} at κ = {KAPPAS[-1]:g}. The paper's bounds are written with this "
         "package's κ and ξ."

@@ -40,27 +40,27 @@ class Formulas(Report):
     def __init__(
         self, method: str, hermitian: bool, synthesis: str, costed: Costed | None = None
     ) -> None:
+        if method == "best":
+            raise InputError("Which method is best depends on the system, so give one.")
         require_choice("method", method, METHODS)
         require_choice("synthesis model", synthesis, SYNTHESIS_MODELS)
         self._method, self._hermitian, self._synthesis = METHODS[method], hermitian, synthesis
         self._costed = costed
 
-    def bloq(self, *, preconditioned: bool = False) -> Solver:
+    def bloq(self, *, preconditioned: bool = False, route: str | None = None) -> Solver:
         """The whole solver on symbols, for Qualtran's `get_cost_value` and `call_graph`."""
-        route, form = self._find(preconditioned)
-        return route.formula(symbolic.black_boxes(self._hermitian), form)
+        found, form = self._find(preconditioned, route)
+        return found.formula(symbolic.black_boxes(self._hermitian), form)
 
-    def evaluate(self, *, preconditioned: bool = False, **values: float) -> dict[str, int]:
-        """The problem-level formulas at given values: an upper bound on the estimate.
+    def evaluate(
+        self, *, preconditioned: bool = False, route: str | None = None, **values: float
+    ) -> dict[str, int]:
+        """The problem-level formulas at given values: one run of a plan in closed form.
 
         Needs `qubits`, `kappa` and `error`. Takes `xi`, `oracle_t`, `rhs_t` and `ancillas`, as
         `LinearSystem.black_box` does.
         """
-        solver = self._solver(*self._find(preconditioned))
-        if not solver["from_problem"]:
-            raise InputError(
-                "Only the paper method has a closed form. The others are planned by search."
-            )
+        solver = self._solver(*self._find(preconditioned, route, closed=True))
         for name in values:
             require_key("argument", name, list(_ARGUMENTS))
         given = {"xi": 1, "oracle_t": 0, "rhs_t": values.get("oracle_t", 0), "ancillas": 1} | values
@@ -77,21 +77,31 @@ class Formulas(Report):
             known[symbol] = value if value.is_Integer else value.evalf(60)
         return {key: int(cost.xreplace(known).doit()) for key, cost in solver["costs"].items()}
 
-    def _find(self, preconditioned: bool) -> tuple[Route, Form]:
-        route = self._method.routes[0]
-        for form in route.forms:
+    def _find(
+        self, preconditioned: bool, name: str | None, *, closed: bool = False
+    ) -> tuple[Route, Form]:
+        routes = {route.name: route for route in self._method.routes}
+        if name is not None:
+            require_choice(f"route of {self._method.name}", name, routes)
+        suited = [
+            r for r in routes.values() if name in (None, r.name) and (r.from_problem or not closed)
+        ]
+        if not suited:
+            raise InputError(f"The {name} route is planned by search, and has no closed form.")
+        for form in suited[0].forms:
             if form.preconditioned == bool(preconditioned):
-                return route, form
-        raise InputError(f"The {self._method.name} method has no preconditioner.")
+                return suited[0], form
+        raise InputError(
+            f"The {self._method.name} method's {suited[0].name} route has no preconditioner."
+        )
 
     def _solver(self, route: Route, form: Form) -> Record:
         costs, named = symbolic.solver_costs(
             route.formula(symbolic.black_boxes(self._hermitian), form)
         )
         from_problem = {}
-        if route.from_problem is not None:
-            price = symbolic.rotation_price(self._synthesis)
-            from_problem = route.from_problem(form) | {symbols.rotation_t: price}
+        if route.from_problem is not None and (from_problem := route.from_problem(form)):
+            from_problem[symbols.rotation_t] = symbolic.rotation_price(self._synthesis)
         return {
             "route": route.name, **form._asdict(), "costs": costs, "definitions": named,
             "from_problem": from_problem,
@@ -108,7 +118,7 @@ class Formulas(Report):
         return {
             "oracles": oracles,
             "solvers": [self._solver(route, form) for route in routes for form in route.forms],
-            "beside_the_paper": beside_the_paper() if self._method.name == "paper" else [],
+            "beside_the_paper": beside_the_paper(self._method.name),
         }
 
     @cached_property

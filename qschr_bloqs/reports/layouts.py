@@ -122,7 +122,7 @@ def comparison_document(records: list[Record]) -> Document:
             "Error budget",
             "source",
             records,
-            lambda r: r["plan"]["error_budget"] | {"total": r["plan"]["error_bound"]},
+            lambda r: _budget(r["plan"]),
         ),
         *(
             plot
@@ -205,9 +205,14 @@ def _variant_table(record: Record) -> Iterator[Table]:
         yield Table("Oracles, as `qschr formulas` names them", columns, rows)
 
 
+def _budget(plan: Record) -> Record:
+    terms = {name: bound for name, bound in plan["error_budget"].items() if bound}
+    return terms | {"total": plan["error_bound"]}
+
+
 def _budget_table(record: Record) -> Table:
     plan = record["plan"]
-    terms = plan["error_budget"] | {"total": plan["error_bound"]}
+    terms = _budget(plan)
     rows = [
         (name, Figure(f"{bound:.2e}"), percent(bound / plan["error"]))
         for name, bound in terms.items()

@@ -12,20 +12,21 @@ from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
 from ..costs.variants import Variant, oracle_calls
 from ..selection.costed import Costed
+from ..selection.options import Options
 from .assumptions import assumptions
 from .document import Record
 
 SCHEMA = 1
 
 
-def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record:
+def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list[str]) -> Record:
     source, target, options = costed.source, costed.target, costed.options
     gates, parts, price = Gates.of(costed.counts), shares(costed.bloq), costed.t_per_rotation
     work = Workload(
         costed.qubits, gates.t + price * gates.rotations, gates.toffoli, costed.counts.measurement
     )
-    chosen = attrs.asdict(options, recurse=False)
-    chosen["kernel"] = getattr(options.kernel, "name", options.kernel)
+    chosen = attrs.asdict(asked, recurse=False)
+    chosen["kernel"] = getattr(asked.kernel, "name", asked.kernel)
     return plain({
         "schema": SCHEMA,
         "problem": {
@@ -33,8 +34,8 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
             "size": source.size,
             "hermitian": source.hermitian,
             "encoding": costed.encoding_name,
-            "alpha": float(costed.oracles.encoding.alpha),
-            "sigma_min": float(costed.oracles.encoding.alpha) / target.kappa,
+            "alpha": costed.oracles.alpha,
+            "sigma_min": costed.oracles.alpha / target.kappa,
             "kappa": float(target.kappa),
             "xi": float(target.xi),
             "xi_low": float(target.xi_low),
@@ -44,6 +45,7 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         "plan": {
             "method": options.method,
             "route": costed.candidate.route.name,
+            "scale": costed.candidate.scaling,
             "preconditioned": costed.plan.preconditioned,
             "error": options.error,
             "error_bound": sum(costed.errors.values()),
@@ -76,7 +78,7 @@ def record_of(costed: Costed, ranking: list[Costed], notes: list[str]) -> Record
         "encodings": [
             {
                 "name": other.encoding_name,
-                "alpha": float(other.oracles.encoding.alpha),
+                "alpha": other.oracles.alpha,
                 "qubits": other.qubits,
                 "t_per_success": other.t_per_success,
             }

@@ -16,7 +16,16 @@ from ..selection.options import OVERRIDES, Options, require_key
 
 STUDY_SCHEMA = 1
 MOST_POINTS = 100_000
-BLACK_BOX_KEYS = ("kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas")
+BLACK_BOX_KEYS = (
+    "kappa",
+    "qubits",
+    "hermitian",
+    "definite",
+    "oracle_t",
+    "rhs_t",
+    "ancillas",
+    "pole",
+)
 GRID_KEYS = ["system", "rhs", "size", *BLACK_BOX_KEYS, *attrs.fields_dict(Options)]
 
 # A study's columns of results, and where each stands in an estimate's record.

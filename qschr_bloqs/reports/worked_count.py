@@ -6,7 +6,7 @@ import sympy
 
 from ..costs import symbolic
 from ..costs.logical import Gates, gate_counts
-from ..costs.variants import Variant, oracle_calls
+from ..costs.variants import GIVEN, Variant, oracle_calls
 from ..planning import symbols as y
 from ..selection.costed import Costed
 from ..solvers.routes import Form
@@ -33,7 +33,7 @@ def _solver(costed: Costed) -> dict[str, Any]:
             values[symbol] = sum(value) if isinstance(value := plan[key], list) else value
     form = Form(costed.plan.preconditioned, costed.plan.filtered)
     solver = route.formula(symbolic.black_boxes(encoding.self_inverse), form)
-    formula = symbolic.costs_of(solver)["t_count"].subs({y.cost_a: 0, y.cost_b: 0})
+    formula = symbolic.own_t_count(solver, GIVEN)
     if formula.has(y.nodes) and values[y.nodes] == 1 or not encoding.ancilla_bitsize:
         # Below the formula's range, so the gates are counted as they stand.
         parts = oracle_calls(costed.bloq).items()

@@ -6,6 +6,7 @@ import attrs
 
 from ..errors import InputError
 from .costed import Costed
+from .options import Options
 from .search import ranked
 
 _WORTH_SCALING = 2
@@ -13,8 +14,8 @@ _WORTH_SCALING = 2
 _LEAST_GAIN = 1.4
 
 
-def scaling_advice(costed: Costed) -> Iterator[str]:
-    source, options = costed.source, costed.options
+def scaling_advice(costed: Costed, options: Options) -> Iterator[str]:
+    source = costed.source
     if options.scale != "none" or options.overrides:
         return
     try:

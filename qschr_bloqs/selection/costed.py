@@ -27,6 +27,7 @@ class Candidate(NamedTuple):
     method: Method
     route: Route
     preconditioned: bool
+    has_rivals: bool  # whether its method has other routes to take
 
 
 @attrs.frozen(eq=False)
@@ -63,9 +64,10 @@ class Costed:
                 "rotation_precision", given, 1e-200, amplitude / rotations, strict=True
             )
         synthesis = {"rotation synthesis": counts.rotation * precision / amplitude}
+        errors = dict.fromkeys(candidate.method.budget_rows, 0.0) | plan.errors
         return cls(
             candidate, options, request.oracles, target, plan, bloq, counts, qubit_count(bloq),
-            precision, itemise(plan.errors, request.target.data_errors, synthesis),
+            precision, itemise(errors, request.target.data_errors, synthesis),
             (amplitude - counts.rotation * precision) ** 2,
         )  # fmt: skip
 

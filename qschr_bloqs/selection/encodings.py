@@ -1,7 +1,7 @@
 """Which encodings a system admits, and the oracles built from each."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -14,14 +14,17 @@ from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
 from ..block_encodings.states import cheapest_state
 from ..block_encodings.stencil import encode_stencil
+from ..block_encodings.unshifted import Unshifted
 from ..block_encodings.user import as_encoding, as_preparation
 from ..errors import InputError, require_choice
 from ..planning.budget import Target
 from ..primitives.sizes import index_bits
-from ..problem import paulis
+from ..problem import paulis, shifts
+from ..problem.matrices import MatrixSource
+from ..problem.shifts import Shift
 from ..problem.sources import Source
 from ..problem.stencil import MOST_SHIFTS
-from ..solvers.plan import Oracles
+from ..solvers.plan import Oracles, alpha_of
 
 MOST_DENSE_ROWS = 16
 MOST_DIAGONALS = 64
@@ -42,9 +45,14 @@ class Choice:
     refine: Callable[[Any, float, int | None, int], MatrixOracle] | None = None
     prepare: Preparation | None = None
     axes: tuple[Axis, ...] = ()
+    shift: Shift | None = None
     _built: dict[tuple[float, float, int | None, int], Oracles] = attrs.field(
         factory=dict, init=False
     )
+
+    @property
+    def alpha(self) -> float:
+        return alpha_of(self.encoding, self.shift)
 
     def oracles(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
         """Remembered, since every route asks for the same ones."""
@@ -56,12 +64,13 @@ class Choice:
     def _build(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
         encoding = self.encoding
         if self.prepare is not None:
-            return Oracles(encoding, self.prepare)
+            return Oracles(encoding, self.prepare, shift=self.shift)
         if self.refine:
-            encoding = self.refine(encoding, target.matrix_tolerance, bits, swap_limit)
+            tolerance = target.matrix_tolerance * self.alpha / float(encoding.alpha)
+            encoding = self.refine(encoding, tolerance, bits, swap_limit)
         axes = self.axes or (Axis.of(source.size),)
         prepare = cheapest_state(source.rhs, axes, target.rhs_tolerance, bits, swap_limit)
-        return Oracles(encoding, prepare, axes)
+        return Oracles(encoding, prepare, axes, self.shift)
 
 
 def _stencil(source: Source, allowance: float) -> Choice | str:
@@ -69,6 +78,13 @@ def _stencil(source: Source, allowance: float) -> Choice | str:
         return f"its diagonals are not constant, or there are more than {MOST_SHIFTS:,}"
     encoding = encode_stencil(source.stencil, source.hermitian)
     return Choice("stencil", encoding, axes=encoding.axes)
+
+
+def _shifted_stencil(source: Source, allowance: float) -> Choice | None:
+    if source.stencil is None or (found := shifts.shifted_stencil(source.stencil)) is None:
+        return None
+    encoding = encode_stencil(found[0], hermitian=True)
+    return Choice("stencil", encoding, axes=encoding.axes, shift=found[1])
 
 
 def _banded(source: Source, allowance: float) -> Choice | str:
@@ -94,47 +110,87 @@ def _sparse(source: Source, allowance: float) -> Choice | str:
     return Choice("sparse", encode_entries(source.explicit()), refine_entries)
 
 
-# Each gives its encoding, or the reason why the matrix has none.
+class Kind(NamedTuple):
+    """One way to encode a matrix. Each takes the system, and the norm that it may neglect.
+
+    Args:
+        plain: Gives the encoding, or the reason why the matrix has none.
+        shifted: Gives that of c - A, for a Hermitian matrix that has a plain one.
+    """
+
+    plain: Callable[[Source, float], Choice | str]
+    shifted: Callable[[Source, float], Choice | None]
+
+    @classmethod
+    def of(
+        cls, plain: Callable[[Source, float], Choice | str], middle: Callable[[MatrixSource], float]
+    ) -> "Kind":
+        def shifted(source: Source, allowance: float) -> Choice | None:
+            if (
+                found := shifts.shifted_matrix(source.explicit(), middle(source.explicit()))
+            ) is None:
+                return None
+            choice = plain(found[0], allowance)
+            return None if isinstance(choice, str) else attrs.evolve(choice, shift=found[1])
+
+        return cls(plain, shifted)
+
+
 ENCODINGS = {
-    "stencil": _stencil,
-    "banded": _banded,
-    "pauli": _pauli,
-    "dense": _dense,
-    "sparse": _sparse,
+    "stencil": Kind(_stencil, _shifted_stencil),
+    "banded": Kind.of(_banded, shifts.middle_of_diagonal),
+    "pauli": Kind.of(_pauli, shifts.identity_part),
+    "dense": Kind.of(_dense, shifts.middle_of_spectrum),
+    "sparse": Kind.of(_sparse, shifts.middle_of_discs),
 }
 
 
-def _suited(name: str, source: Source, drift: float) -> Choice | str:
-    allowance = source.allowance(drift)
-    choice = ENCODINGS[name](source, allowance)
-    if isinstance(choice, Choice) and choice.encoding.neglected > allowance:
-        return "it has that structure only up to rounding, which matters at this κ and error"
-    return choice
+def encoding_choices(source: Source, name: str, drift: float, *, shifted: bool) -> list[Choice]:
+    """Those of A, and those of c - A too if `shifted`.
 
-
-def encoding_choices(source: Source, name: str, drift: float) -> list[Choice]:
-    """`drift` is how far x may move, relative to its length, for what an encoding neglects."""
+    `drift` is how far x may move, relative to its length, for what an encoding neglects.
+    """
     require_choice("encoding", name, ("auto", *ENCODINGS))
     if not source.has_entries:
         if name != "auto":
             raise InputError(f"The {name} encoding needs a matrix, but A is given as an oracle.")
-        return [_given(source)]
+        return _given(source)
     if name == "auto":
         name = source.native_encoding or name
-    if name == "auto":
-        return [c for kind in ENCODINGS if isinstance(c := _suited(kind, source, drift), Choice)]
-    choice = _suited(name, source, drift)
-    if isinstance(choice, str):
+    allowance, choices = source.allowance(drift), []
+    for kind in ENCODINGS.values() if name == "auto" else [ENCODINGS[name]]:
+        choice = kind.plain(source, allowance)
+        if isinstance(choice, Choice) and choice.encoding.neglected > allowance:
+            choice = "it has that structure only up to rounding, which matters at this κ and error"
+        if isinstance(choice, Choice):
+            choices.append(choice)
+            other = kind.shifted(source, allowance) if shifted and source.hermitian else None
+            if other is not None and other.encoding.neglected <= allowance:
+                choices.append(other)
+    if not choices:
         raise InputError(f"The {name} encoding does not suit this matrix: {choice}.")
-    return [choice]
+    return choices
 
 
-def _given(source: Source) -> Choice:
-    encoding, prepare = given_oracles(source)
-    return Choice("black box" if source.bloqs is None else "own", encoding, prepare=prepare)
+def _given(source: Source) -> list[Choice]:
+    (encoding, prepare), name = (
+        given_oracles(source),
+        "black box" if source.bloqs is None else "own",
+    )
+    choices = [Choice(name, encoding, prepare=prepare)]
+    if isinstance(encoding, Unshifted):
+        shift = Shift(float(encoding.pole * encoding.shifted.alpha))
+        choices.append(Choice(name, encoding.shifted, prepare=prepare, shift=shift))
+    return choices
 
 
 def given_oracles(source: Source) -> tuple[MatrixOracle, Preparation]:
+    """A and b, for a source that has no entries."""
+    encoding, prepare = _as_given(source)
+    return encoding if source.pole is None else Unshifted(encoding, source.pole), prepare
+
+
+def _as_given(source: Source) -> tuple[MatrixOracle, Preparation]:
     qubits = index_bits(source.size)
     if source.bloqs is not None:
         encoding = as_encoding(source.bloqs.encoding, source.hermitian, source.bloqs.controlled)

@@ -57,9 +57,9 @@ class Options:
     def __attrs_post_init__(self) -> None:
         if require_number("The error", self.error, 0, 1, strict=True) < SMALLEST_ERROR:
             raise InputError(f"The error must be at least {SMALLEST_ERROR:g}, not {self.error!r}.")
-        require_choice("method", self.method, METHODS)
+        require_choice("method", self.method, [*METHODS, "best"])
         require_choice("value for precondition", self.precondition, ("auto", "on", "off"))
-        require_choice("value for scale", self.scale, SCALINGS)
+        require_choice("value for scale", self.scale, [*SCALINGS, "auto"])
         require_choice("synthesis model", self.synthesis, SYNTHESIS_MODELS)
         require_choice("physical model", self.physical_model, PHYSICAL_MODELS)
         require_number("The xi factor", self.xi_factor, 1)
@@ -70,15 +70,28 @@ class Options:
             require_number("xi", self.xi, 1)
         if self.max_qubits is not None:
             require_whole("The qubit limit", self.max_qubits, 1)
-        method = METHODS[self.method]
-        if self.kernel is not None and not method.has_kernel:
+        method = METHODS.get(self.method)
+        if self.kernel is not None and method and not method.has_kernel:
             raise InputError(f"The {self.method} method has no kernel. Only paper and tuned do.")
         if self.kernel is not None:
             find_kernel(self.kernel)
         for name in self.overrides:
-            require_choice(
-                f"parameter of {self.method}", name, [*method.overrides, *COMMON_OVERRIDES]
-            )
+            known = [*method.overrides, *COMMON_OVERRIDES] if method else OVERRIDES
+            require_choice(f"parameter of {self.method}", name, known)
+
+    def for_method(self, name: str) -> "Options":
+        """For one of several methods. A kernel or an override goes only to those that use it."""
+        method, kernel = METHODS[name], self.chosen_kernel
+        takes_kernel = method.has_kernel and not (
+            kernel and kernel.definite_only and method.searches
+        )
+        known = {*method.overrides, *COMMON_OVERRIDES}
+        return attrs.evolve(
+            self,
+            method=name,
+            kernel=self.kernel if takes_kernel else None,
+            overrides={key: value for key, value in self.overrides.items() if key in known},
+        )
 
     @property
     def chosen_kernel(self) -> Kernel | None:

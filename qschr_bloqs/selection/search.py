@@ -3,6 +3,7 @@
 It names none of them. They join in `SCALINGS`, `ENCODINGS`, `METHODS` and a method's `routes`.
 """
 
+import itertools
 from collections.abc import Iterator
 
 from ..costs.logical import queries
@@ -13,13 +14,15 @@ from ..problem.sources import Source
 from ..solvers.methods import METHODS
 from ..solvers.plan import Oracles, Request
 from ..solvers.routes import Route
+from ..solvers.shifted import needs_sign
 from .costed import Candidate, Costed
 from .encodings import encoding_choices
 from .options import COMMON_OVERRIDES, Options
-from .scalings import SCALINGS
+from .scalings import SCALINGS, scalings_for
 from .targets import nominal_target, rounded_target
 
 _MOST_SWAP_BITS = 14
+_MOST_WINDOW_SWAP_BITS = 9
 
 
 def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Costed]:
@@ -27,17 +30,19 @@ def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Co
 
     `narrow` asks the method for small registers rather than few T gates.
     """
-    found: dict[str, list[Costed]] = {}
-    refusals = []
-    for candidate in _candidates(source, options):
+    by_method: dict[tuple[str, str], list[Costed]] = {}
+    refusals: list[InputError] = []
+    for candidate, own in _candidates(source, options, refusals):
         try:
-            costed = min(_narrowed_to_fit(candidate, options, narrow), key=_merit)
-            found.setdefault(costed.encoding_name, []).append(costed)
+            for costed in _narrowed_to_fit(candidate, own, narrow):
+                by_method.setdefault((costed.encoding_name, own.method), []).append(costed)
         except InputError as refusal:  # a stated xi or a kernel may suit another candidate
             refusals.append(refusal)
-    if not found:
-        raise refusals[0]
-    best = [min(rivals, key=_merit) for rivals in found.values()]
+    if not by_method:
+        raise refusals[0] if refusals else InputError("No route suits this system.")
+    winners = [min(rivals, key=_merit) for rivals in by_method.values()]
+    winners.sort(key=lambda costed: (_excess(costed), costed.t_per_success))
+    best = {costed.encoding_name: costed for costed in reversed(winners)}.values()
     if all(map(_excess, best)):
         raise InputError(
             f"No circuit fits in {options.max_qubits} qubits. The narrowest takes "
@@ -46,13 +51,40 @@ def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Co
     return sorted((c for c in best if not _excess(c)), key=lambda c: c.t_per_success)
 
 
-def _candidates(source: Source, options: Options) -> Iterator[Candidate]:
-    drift, method = NEGLECT_SHARE * min(options.error, LOOSEST_ERROR), METHODS[options.method]
-    scaled = SCALINGS[options.scale](source).within(drift / 2)
-    for choice in encoding_choices(scaled, options.encoding, drift):
-        for route in method.routes:
-            for preconditioned in _preconditioner_settings(options, route):
-                yield Candidate(options.scale, scaled, choice, method, route, preconditioned)
+def _candidates(
+    source: Source, options: Options, refusals: list[InputError]
+) -> Iterator[tuple[Candidate, Options]]:
+    drift = NEGLECT_SHARE * min(options.error, LOOSEST_ERROR)
+    settings = [*map(options.for_method, METHODS)] if options.method == "best" else [options]
+    shifted = any(route.shifted for own in settings for route in _routes(own))
+    for scaling in scalings_for(source, options.scale):
+        try:
+            scaled = SCALINGS[scaling](source).within(drift / 2)
+            choices = encoding_choices(scaled, options.encoding, drift, shifted=shifted)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        for choice, own in itertools.product(choices, settings):
+            method, routes = METHODS[own.method], _routes(own)
+            for route in routes:
+                if route.shifted == (choice.shift is not None):
+                    for on in _preconditioner_settings(own, route):
+                        yield (
+                            Candidate(scaling, scaled, choice, method, route, on, len(routes) > 1),
+                            own,
+                        )
+
+
+def _routes(options: Options) -> list[Route]:
+    """Asking for a kernel or the preconditioner leaves the routes that have one."""
+    method = METHODS[options.method]
+    preconditioned = options.precondition == "on" and method.has_preconditioner
+    return [
+        route
+        for route in method.routes
+        if (route.has_kernel or options.kernel is None)
+        and (route.has_preconditioner or not preconditioned)
+    ]
 
 
 def _merit(costed: Costed) -> tuple[int, float]:
@@ -69,22 +101,27 @@ def _excess(costed: Costed) -> int:
 def _narrowed_to_fit(candidate: Candidate, options: Options, narrow: bool) -> Iterator[Costed]:
     """Ever narrower circuits, until one fits."""
     source, choice, kernel = candidate.source, candidate.choice, options.chosen_kernel
-    target, bits = nominal_target(source, float(choice.encoding.alpha), options), options.entry_bits
-    sign = _sign_for(kernel, source, choice.oracles(source, target, bits, _MOST_SWAP_BITS))
+    target, bits = nominal_target(source, choice.alpha, options), options.entry_bits
+    widest = choice.oracles(source, target, bits, _MOST_SWAP_BITS)
+    sign = _sign_for(kernel, source, widest)
+    if widest.shift is not None and needs_sign(widest, target.kappa):
+        sign = source.definite_sign()
     overrides = {k: v for k, v in options.overrides.items() if k not in COMMON_OVERRIDES}
-    retreats = [(limit, narrow) for limit in reversed(range(_MOST_SWAP_BITS + 1))] + [(0, True)]
     previous = None
-    for swap_limit, small_registers in retreats:
-        oracles = choice.oracles(source, target, bits, swap_limit)
+    for limit in reversed(range(-1, _MOST_SWAP_BITS + 1)):  # the last resort is small registers
+        oracles = choice.oracles(source, target, bits, max(limit, 0))
         request = Request(
             rounded_target(target, oracles, forced=bits is not None), oracles,
-            candidate.preconditioned, kernel, sign, not source.is_free, small_registers, overrides,
+            candidate.preconditioned, kernel, sign, not source.is_free, narrow or limit < 0,
+            overrides, max(limit, 0),
         )  # fmt: skip
-        if request != previous:
+        if candidate.has_rivals and not candidate.route.may_win(request):
+            return
+        if oracles != previous or limit < _MOST_WINDOW_SWAP_BITS:
             yield (costed := Costed.of(candidate, options, target, request))
             if not _excess(costed):
                 return
-        previous = request
+        previous = oracles
 
 
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:

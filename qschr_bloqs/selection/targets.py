@@ -30,7 +30,7 @@ def rounded_target(nominal: Target, oracles: Oracles, *, forced: bool) -> Target
 
     Rounding beyond its share is taken from the solver's, unless the user `forced` the precision.
     """
-    matrix_error = float(oracles.encoding.epsilon / oracles.encoding.alpha)
+    matrix_error = float(oracles.encoding.epsilon) / oracles.alpha
     drift = nominal.kappa * (matrix_error + oracles.prepare.error / nominal.xi_low)
     if drift >= (0.3 if forced else nominal.error / 2):
         raise InputError(

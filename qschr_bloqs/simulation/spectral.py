@@ -42,7 +42,7 @@ def run_spectral(
                 progress(done := done + len(part), len(values))
         return np.concatenate(parts)
 
-    matrix = system.matrix.toarray() / float(costed.oracles.encoding.alpha)
+    matrix = system.matrix.toarray() / costed.oracles.alpha
     return costed.plan.run(matrix, unit(system.rhs), evaluate)
 
 

@@ -10,9 +10,9 @@ from ..oracles.amplification import Attempt
 from ..oracles.solver import Solver
 from ..planning.amplification import Exact, FixedPoint, Schedule, success_through_filter
 from ..planning.budget import Target
-from ..planning.curves import Curve, filter_curve
+from ..planning.curves import Curve
 from ..planning.grid import Grid
-from ..planning.polynomials import HEADROOM, Filter
+from ..planning.polynomials import HEADROOM
 from .plan import (
     Evaluate,
     Oracles,
@@ -22,6 +22,7 @@ from .plan import (
     schedule_parameters,
     solver_bloq,
 )
+from .stages import Stage
 
 
 class Inverter(abc.ABC):
@@ -49,6 +50,13 @@ class Inverter(abc.ABC):
     @abc.abstractmethod
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt: ...
 
+    def apply(self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate) -> np.ndarray:
+        """What one attempt leaves where its flag is zero."""
+        left, values, right = np.linalg.svd(matrix)
+        return right.conj().T @ (
+            self.gain * evaluate(self.response, values) * (left.conj().T @ rhs)
+        )
+
     @property
     def grid(self) -> Grid | None:
         return None
@@ -68,7 +76,7 @@ class InversionPlan(Plan):
     kappa: float
     s: float | None
     schedule: Schedule
-    filter: Filter | None = None
+    filter: Stage | None = None
 
     @property
     def preconditioned(self) -> bool:  # type: ignore[override]
@@ -87,7 +95,7 @@ class InversionPlan(Plan):
         if self.filter is None:
             return self.inverter.errors
         eta = self.coarse_error
-        return {"filter": self.filter.ripple * eta / (1 - eta**2) ** 0.5}
+        return self.filter.split("filter", self.filter.ripple * eta / (1 - eta**2) ** 0.5)
 
     @property
     def success(self) -> float:
@@ -96,28 +104,27 @@ class InversionPlan(Plan):
         return float(least_success(self.schedule, low, high, eta, self.filter is not None))
 
     def parameters(self) -> dict[str, Any]:
-        parameters = self.inverter.parameters() | {"s": self.s, "inverted_kappa": self.kappa}
+        parameters = {"s": self.s, "inverted_kappa": self.kappa} | self.inverter.parameters()
         parameters |= schedule_parameters(self.schedule)
         if self.filter is not None:
-            parameters |= {"coarse_error": self.coarse_error, "filter_degree": self.filter.degree}
+            parameters |= {"coarse_error": self.coarse_error} | self.filter.filter_parameters()
         return parameters
 
     def bloq(self, oracles: Oracles) -> Solver:
+        projection = self.filter.bloq(oracles.without_b) if self.filter else None
         return solver_bloq(
-            oracles, self.inverter.attempt(oracles, self.s), self.schedule, self.filter
+            oracles, self.inverter.attempt(oracles, self.s), self.schedule, projection
         )
 
     def curves(self) -> list[Curve]:
         name = "λf(λ) − 1" + " of the coarse solve" * (self.filter is not None)
         curves = [self.inverter.curve(name, self.kappa)]
-        return curves if self.filter is None else [*curves, filter_curve(self.filter)]
+        return curves if self.filter is None else [*curves, self.filter.curve()]
 
     def run(
         self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate
     ) -> tuple[np.ndarray, float]:
-        left, values, right = np.linalg.svd(damp(matrix, rhs, self.s or 1))
-        response = self.inverter.gain * evaluate(self.inverter.response, values)
-        state = right.conj().T @ (response * (left.conj().T @ rhs))
+        state = self.inverter.apply(damp(matrix, rhs, self.s or 1), rhs, evaluate)
         amplitude = float(np.linalg.norm(state))
         state, success = state / amplitude, float(self.schedule.success(amplitude))
         if self.filter is not None:

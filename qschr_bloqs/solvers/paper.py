@@ -229,8 +229,16 @@ def from_problem(form: Form) -> dict[sympy.Symbol, sympy.Expr]:
 
 METHOD = Method(
     "paper",
-    (Route("kernel", plan, formula, (Form(), Form(preconditioned=True)), from_problem),),
-    has_kernel=True,
+    (
+        Route(
+            "kernel",
+            plan,
+            formula,
+            (Form(), Form(preconditioned=True)),
+            from_problem,
+            has_kernel=True,
+        ),
+    ),
     searches=False,
     overrides=OVERRIDES.keys(),
 )

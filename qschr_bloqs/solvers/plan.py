@@ -8,27 +8,44 @@ import attrs
 import numpy as np
 
 from ..block_encodings.axes import Axis
-from ..block_encodings.base import MatrixOracle, Preparation
+from ..block_encodings.base import Encoding, MatrixOracle, Preparation
 from ..oracles.amplification import Amplified, Attempt
 from ..oracles.preconditioner import Preconditioned, Preconditioner
-from ..oracles.qsvt import SingularValueTransform
 from ..oracles.solver import Solver
 from ..planning.amplification import FixedPoint, Schedule
 from ..planning.budget import Target
-from ..planning.curves import Curve
+from ..planning.curves import Curve, OnArrays
 from ..planning.kernels import Kernel
-from ..planning.polynomials import Polynomial
+from ..problem.shifts import Shift
 
-Evaluate = Callable[[Callable[[np.ndarray], np.ndarray], np.ndarray], np.ndarray]
+Evaluate = Callable[[OnArrays, np.ndarray], np.ndarray]
 
 
 @attrs.frozen
 class Oracles:
-    """A and b, and the grid by which their register numbers the rows."""
+    """A and b, and the grid by which their register numbers the rows.
+
+    With a `shift`, `encoding` holds the shifted matrix in place of A.
+    """
 
     encoding: MatrixOracle
     prepare: Preparation
     axes: tuple[Axis, ...] = ()
+    shift: Shift | None = None
+
+    @property
+    def alpha(self) -> float:
+        return alpha_of(self.encoding, self.shift)
+
+    @property
+    def without_b(self) -> Encoding:
+        """(I - |b><b|) A, whose kernel is the line through x."""
+        return Preconditioned(self.encoding, Preconditioner(self.prepare, 0))
+
+
+def alpha_of(encoding: MatrixOracle, shift: Shift | None) -> float:
+    """A's own normalisation."""
+    return float(encoding.alpha) + (shift.centre if shift else 0)
 
 
 @attrs.frozen
@@ -40,10 +57,11 @@ class Request:
         oracles: A and b.
         preconditioned: Whether to use S.
         kernel: None for the method's own.
-        sign: 1 or -1 if A is definite. Found only for a kernel that needs it.
+        sign: 1 or -1 if A is definite. Found only where it is needed.
         priced: Whether the oracles have a T count. If not, queries are what is minimised.
         narrow: Whether to spend T gates on smaller registers, where the method can.
         overrides: Parameters that the user has fixed.
+        swap_limit: The most that QROAM's k may be.
     """
 
     target: Target
@@ -54,6 +72,7 @@ class Request:
     priced: bool = True
     narrow: bool = False
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
+    swap_limit: int = 0
 
 
 class Plan(abc.ABC):
@@ -100,16 +119,9 @@ def schedule_parameters(schedule: Schedule) -> dict[str, Any]:
 
 
 def solver_bloq(
-    oracles: Oracles, attempt: Attempt, schedule: Schedule, low_pass: Polynomial | None = None
+    oracles: Oracles, attempt: Attempt, schedule: Schedule, projection: Encoding | None = None
 ) -> Solver:
-    projection = None if low_pass is None else filter_bloq(oracles, low_pass)
     return Solver(Amplified(attempt, schedule), filter=projection, axes=oracles.axes)
-
-
-def filter_bloq(oracles: Oracles, low_pass: Polynomial) -> SingularValueTransform:
-    """The kernel of (I - |b><b|) A is the line through x."""
-    without_b = Preconditioned(oracles.encoding, Preconditioner(oracles.prepare, 0))
-    return SingularValueTransform(without_b, low_pass)
 
 
 def damp(matrix: np.ndarray, rhs: np.ndarray, s: float) -> np.ndarray:
@@ -117,6 +129,6 @@ def damp(matrix: np.ndarray, rhs: np.ndarray, s: float) -> np.ndarray:
     return matrix - (1 - s) * np.outer(rhs, rhs.conj() @ matrix)
 
 
-def apply_even(polynomial: Polynomial, matrix: np.ndarray, state: np.ndarray) -> np.ndarray:
+def apply_even(polynomial: OnArrays, matrix: np.ndarray, state: np.ndarray) -> np.ndarray:
     _, values, right = np.linalg.svd(matrix)
     return right.conj().T @ (polynomial(values) * (right @ state))

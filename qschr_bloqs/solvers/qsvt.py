@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+import sympy
 
 from ..block_encodings.base import Encoding
 from ..oracles.amplification import Attempt
@@ -14,13 +15,22 @@ from ..oracles.solver import Solver
 from ..planning import symbols as y
 from ..planning.amplification import Schedule
 from ..planning.budget import SOLVER_SHARE
+from ..planning.calculator import Symbols
 from ..planning.curves import Curve, filter_curve
 from ..planning.polynomials import Polynomial, Reciprocal, filter_degree
+from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
 from ..planning.quantities import Real
+from . import shifted
 from .inversion import InversionPlan, Inverter
+from .paper_recipe import exact_rounds
 from .plan import Oracles, Request, solver_bloq
 from .routes import EVERY_FORM, Form, Method, Route
+from .stages import symbolic_stage
 from .tuning import COARSE_ERRORS, Design, cheapest_plan, price_of
+
+_USUAL_COARSE_ERROR = 0.1
+# The reciprocal's peak over sqrt(degree kappa) is below this for kappa from 2. The tests sweep it.
+PEAK_BOUND = 0.6
 
 
 def attempt_bloq(oracles: Oracles, s: Real | None, polynomial: Polynomial) -> Attempt:
@@ -77,8 +87,39 @@ def plan(request: Request) -> InversionPlan:
 
 def formula(oracles: Oracles, form: Form) -> Solver:
     s, odd = y.s if form.preconditioned else None, Polynomial(y.degree, odd=True)
-    low_pass = Polynomial(y.filter_degree, odd=False) if form.filtered else None
-    return solver_bloq(oracles, attempt_bloq(oracles, s, odd), Schedule(y.rounds), low_pass)
+    low_pass = symbolic_stage(oracles.without_b, y.filter_degree, 0, reflects=False, windowed=False)
+    attempt = attempt_bloq(oracles, s, odd)
+    return solver_bloq(oracles, attempt, Schedule(y.rounds), low_pass if form.filtered else None)
 
 
-METHOD = Method("qsvt", (Route("reciprocal", plan, formula, EVERY_FORM),), baseline=True)
+def from_problem(form: Form) -> dict[sympy.Symbol, sympy.Expr]:
+    """One good setting of what the search varies."""
+    calc, allowed = Symbols(y.RECIPE), y.exactly(SOLVER_SHARE) * y.delta
+    found = {y.ripple: y.exactly(_USUAL_COARSE_ERROR) if form.filtered else allowed}
+    kappa, s = y.kappa, sympy.S.One
+    if form.preconditioned:
+        kappa = calc.define("inverted_kappa", kappa_for_ratio(calc, kappa, y.xi, 1 / sympy.sqrt(2)))
+        s = calc.define("s", s_for_kappa(calc, y.kappa, y.xi, kappa))
+    found |= {y.RECIPE[name]: value for name, value in calc.definitions.items()}
+    found[y.degree] = y.filter_degree_for(kappa, y.ripple) - 1
+    amplitude = y.RECIPE["amplitude"]
+    found[amplitude] = y.xi / (s * y.exactly(PEAK_BOUND) * sympy.sqrt((y.degree + 1) * kappa))
+    exact_rounds(calc, amplitude)
+    found[y.rounds] = calc.definitions["rounds"]
+    if form.filtered:
+        found[y.filter_ripple] = allowed * sympy.sqrt(1 - y.ripple**2) / y.ripple
+        found[y.filter_degree] = y.filter_degree_for(y.kappa, sympy.Min(1, y.filter_ripple))
+    return found
+
+
+METHOD = Method(
+    "qsvt",
+    (
+        Route(
+            "reciprocal", plan, formula, EVERY_FORM, from_problem, y.kappa * sympy.log(1 / y.delta)
+        ),
+        shifted.route(windowed=False),
+    ),
+    baseline=True,
+    budget_rows=("polynomial", "filter"),
+)

@@ -27,6 +27,10 @@ class Route(NamedTuple):
         formula: The solver on symbols.
         forms: Those that `plan` can return.
         from_problem: The formula's parameters from kappa, xi and delta, if they have closed forms.
+        leading: Its queries to A as kappa and 1/delta grow.
+        has_kernel: Whether it can take the user's kernel.
+        shifted: Whether it works on c - A in place of A.
+        may_win: Whether it is worth planning when the method has other routes to take.
     """
 
     name: str
@@ -34,6 +38,10 @@ class Route(NamedTuple):
     formula: Callable[[Oracles, Form], Solver]
     forms: tuple[Form, ...] = (Form(),)
     from_problem: Callable[[Form], dict[sympy.Symbol, sympy.Expr]] | None = None
+    leading: sympy.Expr | None = None
+    has_kernel: bool = False
+    shifted: bool = False
+    may_win: Callable[[Request], bool] = lambda request: True
 
     @property
     def has_preconditioner(self) -> bool:
@@ -47,14 +55,19 @@ class Method(NamedTuple):
         searches: Whether it looks for its cheapest parameters, rather than following a recipe.
         baseline: Whether it is here for comparison, and is not Schrödingerization.
         overrides: The parameters that a user may fix.
+        budget_rows: Those that its error budget lists on every route, if only as zero.
     """
 
     name: str
     routes: tuple[Route, ...]
-    has_kernel: bool = False
     searches: bool = True
     baseline: bool = False
     overrides: Collection[str] = ()
+    budget_rows: Collection[str] = ()
+
+    @property
+    def has_kernel(self) -> bool:
+        return any(route.has_kernel for route in self.routes)
 
     @property
     def has_preconditioner(self) -> bool:

@@ -1,19 +1,22 @@
 """The search that the tuned method and QSVT share: coarse error, s, rounds and the filter."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..oracles.qsvt import SingularValueTransform
 from ..planning.budget import SOLVER_SHARE
 from ..planning.calculator import Numbers
-from ..planning.polynomials import Filter, Polynomial, filter_degree
+from ..planning.polynomials import Polynomial, filter_degree
 from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
 from ..primitives.scripted import Scripted
 from ..primitives.weighing import typical_t_count
 from .inversion import InversionPlan, Inverter, least_success, make_schedule
-from .plan import Request, filter_bloq
+from .plan import Request
+from .stages import Stage
 
 # A lower success can be cheaper per success, but a single run then means little.
 LEAST_SUCCESS = 0.5
@@ -50,7 +53,7 @@ def price_of(request: Request, bloq: Callable[[Polynomial], Scripted], odd: bool
 
 
 def cheapest_plan(
-    request: Request, direct: Iterable[Design], coarse: Iterable[Design]
+    request: Request, direct: list[Design], coarse: list[Design], *, windowed: bool = False
 ) -> InversionPlan:
     """The best of the designs that meet the error alone and those that need the filter."""
     target, calc = request.target, Numbers()
@@ -60,19 +63,23 @@ def cheapest_plan(
             [kappa_for_ratio(calc, target.kappa, target.xi_high, r) for r in _RATIOS]
         )
         factors = np.array([s_for_kappa(calc, target.kappa, target.xi_high, k) for k in kappas])
-    filter_price = price_of(request, lambda p: filter_bloq(request.oracles, p), odd=False)
     options = [(*_best_setting(request, d, kappas, factors, None), d, False) for d in direct]
-    options += [
-        (*_best_setting(request, d, kappas, factors, filter_price), d, True) for d in coarse
-    ]
+    if coarse:  # a window's step is a little cheaper than this
+        price = price_of(
+            request, partial(SingularValueTransform, request.oracles.without_b), odd=False
+        )
+        options += [(*_best_setting(request, d, kappas, factors, price), d, True) for d in coarse]
     _, index, rounds, design, filtered = min(options, key=lambda option: option[0])
     kappa, s = float(kappas[index]), min(float(factors[index]), 1)
     inverter = design.build(kappa, target.xi_low / s)
     eta = sum(inverter.errors.values())
+    low_pass = Stage.within(
+        min(_ripple(target.error, eta), 1), target.kappa, reflects=False, windowed=windowed
+    )
     return InversionPlan(
         target, inverter, kappa, s if request.preconditioned else None,
         make_schedule(target, rounds, inverter.gain / s, eta),
-        Filter.below(_ripple(target.error, eta), target.kappa) if filtered else None,
+        low_pass.tabled(request) if filtered else None,
     )  # fmt: skip
 
 

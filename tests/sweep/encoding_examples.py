@@ -25,6 +25,7 @@ from qschr_bloqs.block_encodings import (
     VectorState,
 )
 from qschr_bloqs.block_encodings.stencil import encode_stencil
+from qschr_bloqs.block_encodings.unshifted import Unshifted
 from qschr_bloqs.problem.stencil import Stencil
 from sweep.checks import Family, block, state
 from sweep.references import contraction, dilated, hermitian, noise, pauli, shift
@@ -137,6 +138,11 @@ def sparse_family(examples, is_complex, self_inverse, **tabled):
 def dilation(size, symmetric):
     inner = dense(size, symmetric)
     return block(Dilation(inner.bloq), dilated(inner.matrix), **inner.sizes)
+
+
+def unshifted(pole):
+    inner = dense(2, True)
+    return block(Unshifted(inner.bloq, pole), (pole * np.eye(2) - inner.matrix) / (1 + pole), n=1)
 
 
 def uniform(*points):
@@ -316,6 +322,12 @@ FAMILIES = {
     ),
     "sparse with QROAM": sparse_family(
         [sparse(3, [0, 1, -1], True, True, 6, 1)], True, True, precision=40, k=8
+    ),
+    "unshifted": Family(
+        lambda n: Unshifted(DenseEncoding(n, self_inverse=True), 0.4), [unshifted(0.4)], {"n": 10}
+    ),
+    "unshifted evenly": Family(
+        lambda n: Unshifted(DenseEncoding(n, self_inverse=True), 1), [unshifted(1)], {"n": 10}
     ),
     "adjoint": Family(lambda n: DenseEncoding(n).adjoint(), [dense(2, False).adjoint()], {"n": 10}),
     "dilation": Family(

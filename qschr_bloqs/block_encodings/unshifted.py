@@ -1,0 +1,61 @@
+"""A, from an oracle for the shifted matrix."""
+
+import math
+
+import attrs
+
+from ..planning.quantities import Real, Size
+from ..primitives.gates import Script
+from ..primitives.script import Wires, split
+from .base import MatrixOracle
+
+
+@attrs.frozen(cache_hash=True)
+class Unshifted(MatrixOracle):
+    """c - B, for methods that cannot use B itself. It takes one controlled query to B.
+
+    Args:
+        shifted: B, as its own inverse.
+        pole: c / alpha_B.
+    """
+
+    label = "A (c − B)"
+
+    shifted: MatrixOracle
+    pole: Real
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.shifted.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.shifted.ancilla_bitsize + 1
+
+    @property
+    def valid_rows(self) -> Size:
+        return self.shifted.valid_rows
+
+    @property
+    def alpha(self) -> Real:
+        return self.shifted.alpha * (1 + self.pole)
+
+    @property
+    def epsilon(self) -> Real:
+        return self.shifted.epsilon
+
+    @property
+    def self_inverse(self) -> bool:
+        return self.shifted.self_inverse
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        term, inner = split(ancilla, 1)
+        with s.frame() as undo:
+            if self.pole == 1:
+                s.h(term[0])
+            else:
+                s.ry(s.data(lambda: 2 * math.atan2(1, math.sqrt(self.pole))), term[0])
+        with s.under(term[0]):
+            s.add(self.shifted, system, inner)
+        s.z(term[0])
+        undo()
