@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.signal
 import scipy.special
 from sweep import references as ref
 
@@ -18,6 +19,7 @@ from qschr_bloqs.planning.calculator import Numbers
 from qschr_bloqs.planning.grid import Grid, integral_to_infinity
 from qschr_bloqs.planning.kernels import KERNELS, sample_kernel
 from qschr_bloqs.planning.preconditioning import kappa_for_s
+from qschr_bloqs.planning.prolate import Prolate, concentration
 from qschr_bloqs.solvers.qsvt import PEAK_BOUND
 
 
@@ -227,3 +229,18 @@ def test_the_closed_form_of_the_reciprocals_peak_bounds_it(kappa):
     for ripple in np.geomspace(0.23, 1e-30, 20):
         inverse = polynomials.Reciprocal.within(ripple, kappa)
         assert 1 / inverse.scale <= PEAK_BOUND * np.sqrt((inverse.degree + 1) * kappa)
+
+
+@pytest.mark.parametrize(("tail", "c"), [(0.05, 2.5635), (0.01, 3.5064), (0.001, 4.7673)])
+def test_the_prolate_windows_concentration(tail, c):
+    assert concentration(tail) == pytest.approx(c, abs=1e-4)
+
+
+@pytest.mark.parametrize("tail", [0.3, 0.05, 1e-4, 1e-11])
+@pytest.mark.parametrize("angle", [0.9, 0.2, 0.01])
+def test_a_finite_prolate_window_keeps_its_tail(angle, tail):
+    window = Prolate.within(angle, tail)
+    _, (kept,) = scipy.signal.windows.dpss(
+        window.calls + 1, window.c / np.pi, Kmax=1, return_ratios=True
+    )
+    assert 1 - kept <= tail * (1 + 1e-6) + 1e-14 and window.c / (window.calls + 1) <= angle

@@ -1,5 +1,6 @@
 """Lowered programs as Cirq circuits, made only of Cirq's own gates."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterable, Iterator
@@ -59,12 +60,9 @@ def to_cirq(bloq: Bloq, *, lowered: bool = False) -> cirq.Circuit:
 
 def measured_wires(bloq: Scripted) -> dict[str, range]:
     registers = bloq.registers
-    if list(registers) != ["solution", "flag"]:
-        return {}
-    return {
-        "flag": range(registers["solution"], bloq.register_bits),
-        "solution": range(registers["solution"]),
-    }
+    names = ("flag", "solution") if list(registers) == ["solution", "flag"] else bloq.measured
+    ends = dict(zip(registers, itertools.accumulate(registers.values()), strict=True))
+    return {name: range(ends[name] - registers[name], ends[name]) for name in names}
 
 
 def lowered_operations(ops: Iterable[Op]) -> Iterator[cirq.Operation]:

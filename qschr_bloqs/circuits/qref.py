@@ -3,7 +3,15 @@
 from collections import Counter
 from typing import Any
 
-from ..costs.logical import Gates, forwards, gate_counts, oracle_name, qubit_count, shares
+from ..costs.logical import (
+    WHOLE_ORACLES,
+    Gates,
+    forwards,
+    gate_counts,
+    oracle_name,
+    qubit_count,
+    shares,
+)
 from ..primitives.scripted import Scripted
 
 
@@ -18,7 +26,7 @@ def to_qref(bloq: Scripted, t_per_rotation: int) -> dict[str, Any]:
 
 def _routine(bloq: Scripted, t_per_rotation: int) -> dict[str, Any]:
     name = type(bloq.base).__name__
-    if oracle_name(bloq) in ("A", "b") or shares(bloq).keys() <= {oracle_name(bloq), "other"}:
+    if oracle_name(bloq) in WHOLE_ORACLES or shares(bloq).keys() <= {oracle_name(bloq), "other"}:
         return _leaf(name, Gates.of(gate_counts(bloq)), oracle_name(bloq), t_per_rotation)
     own, calls = gate_counts(bloq) * 0, Counter[Scripted]()
     for callee, count in bloq.callees.items():

@@ -20,6 +20,7 @@ from ..planning.quantities import Size
 from ..primitives.scripted import Inverse, Scripted
 
 T_PER_TOFFOLI = 4
+WHOLE_ORACLES = ("A", "b", "c")  # what they call is part of them
 
 
 def oracle_name(bloq: Bloq) -> str | None:
@@ -35,7 +36,7 @@ class QueryCount(CostKey):
     )
 
     def compute(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Size]) -> Size:
-        if (name := oracle_name(bloq)) in ("A", "b"):
+        if (name := oracle_name(bloq)) in WHOLE_ORACLES:
             return int(name == self.oracle)
         calls = bloq.callees.items() if isinstance(bloq, Scripted) else get_bloq_callee_counts(bloq)
         return sum(count * get_callee_cost(callee) for callee, count in calls)
@@ -98,7 +99,7 @@ class _ByOracle(CostKey):
         self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Any]
     ) -> dict[str | None, list[Size]]:
         name = oracle_name(bloq)
-        if name in ("A", "b") or not isinstance(bloq, Scripted):
+        if name in WHOLE_ORACLES or not isinstance(bloq, Scripted):
             gates = _own_gates(bloq)
             return {name: [int(name is not None), *gates]} if name or any(gates) else {}
         totals: dict[str | None, list[Size]] = {name: [1, 0, 0, 0]} if name else {}

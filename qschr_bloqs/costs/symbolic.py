@@ -34,6 +34,7 @@ def black_boxes(hermitian: bool) -> Oracles:
 def step_bloqs() -> dict[str, Scripted]:
     """The steps of the solvers, on symbols and over a black box."""
     matrix, prepare = black_boxes(True).encoding, black_boxes(True).prepare
+    attempt = steps.Attempt(matrix, prepare=prepare)
     select = steps.Select(matrix, y.RECIPE["turn"], y.n_t, y.nodes, y.total_degree)
     return {
         "dilation": encodings.Dilation(black_boxes(False).encoding),
@@ -53,9 +54,9 @@ def step_bloqs() -> dict[str, Scripted]:
             matrix, y.degree, y.window_bits, single_steps=True
         ),
         "QSVT": steps.SingularValueTransform(matrix, Polynomial(y.degree, odd=True)),
-        "amplification": steps.Amplified(
-            steps.Attempt(matrix, prepare=prepare), Schedule(y.rounds)
-        ),
+        "Hadamard test": steps.HadamardTest(attempt, prepare),
+        "amplitude estimation": steps.AmplitudeEstimation(attempt, y.calls, bits=y.window_bits + 1),
+        "amplification": steps.Amplified(attempt, Schedule(y.rounds)),
     }
 
 

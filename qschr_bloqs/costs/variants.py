@@ -22,7 +22,7 @@ from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from .logical import forwards, oracle_name
 
-GIVEN = ("A", "b", "row index", "window")  # the parts that come in variants
+GIVEN = ("A", "b", "c", "row index", "window")  # the parts that come in variants
 
 
 class Variant(NamedTuple):

@@ -4,6 +4,7 @@ from ..planning.amplification import Exact, FixedPoint, Schedule
 from ..planning.polynomials import Filter, Polynomial, Sine
 from .amplification import Amplified, Attempt
 from .diagonals import Momentum, TimeRamp
+from .estimation import AmplitudeEstimation, HadamardTest
 from .evolution import Evolution, Walk
 from .fourier import Fourier
 from .integral import QuadratureState, Select, SineAverage, TimeIntegral
@@ -15,8 +16,9 @@ from .tensor import Tensor
 from .windows import PowerSelect, Window, WindowedWalk
 
 __all__ = [
-    "Amplified", "Attempt", "Evolution", "Exact", "Filter", "FixedPoint", "Fourier", "KernelState",
-    "Momentum", "Polynomial", "Preconditioner", "QuadratureState", "Schedule",
-    "Schrodingerization", "Select", "Sine", "SineAverage", "SingularValueTransform", "Solver",
-    "Tensor", "TimeIntegral", "TimeRamp", "Walk", "PowerSelect", "Window", "WindowedWalk",
+    "Amplified", "AmplitudeEstimation", "Attempt", "Evolution", "Exact", "Filter", "FixedPoint",
+    "Fourier", "HadamardTest", "KernelState", "Momentum", "Polynomial", "PowerSelect",
+    "Preconditioner", "QuadratureState", "Schedule", "Schrodingerization", "Select", "Sine",
+    "SineAverage", "SingularValueTransform", "Solver", "Tensor", "TimeIntegral", "TimeRamp", "Walk",
+    "Window", "WindowedWalk",
 ]  # fmt: skip

@@ -62,3 +62,20 @@ class AugmentedState(Scripted):
     def script(self, s: Script, target: Wires, /) -> None:
         s.h(target[0])
         s.add(self.prepare, target[1:])
+
+
+@attrs.frozen(cache_hash=True)
+class NewDirection(Scripted):
+    """e, which is |1>|b>."""
+
+    label = "e"
+
+    prepare: Scripted
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"target": self.prepare.register_bits + 1}
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        s.x(target[0])
+        s.add(self.prepare, target[1:])

@@ -15,6 +15,7 @@ from ..block_encodings.base import Encoding
 from ..errors import InputError
 from ..planning import symbols as y
 from ..planning.polynomials import Filter, Polynomial
+from ..planning.prolate import Prolate
 from ..planning.quantities import Real, Size
 from ..planning.resolvents import Resolvent, Series
 from ..primitives.data import UNKNOWN
@@ -26,8 +27,10 @@ from ..primitives.scripted import Scripted
 from ..primitives.sizes import half_up, index_bits, is_number
 from .reflection import Reflection
 
+Weighted = Filter | Resolvent | Prolate
 
-def _or_unknown(series: Filter | Resolvent | None) -> Filter | Resolvent:
+
+def _or_unknown(series: Weighted | None) -> Weighted:
     return UNKNOWN if series is None else series
 
 
@@ -59,7 +62,7 @@ class Window(Scripted):
     oracle = "window"
 
     bits: Size
-    series: Filter | Resolvent = attrs.field(default=None, converter=_or_unknown)
+    series: Weighted = attrs.field(default=None, converter=_or_unknown)
     angles: AngleTable | None = attrs.field(default=None, kw_only=True)
     closing: bool = attrs.field(default=False, kw_only=True)
 
@@ -80,9 +83,10 @@ class Window(Scripted):
 
     def _amplitudes(self) -> np.ndarray:
         series, amplitudes = self.series, np.zeros(2**self.bits)
-        weights = (
-            series.weights() if isinstance(series, Filter) else series.coefficients() / series.norm
-        )
+        if isinstance(series, Resolvent):
+            weights = series.coefficients() / series.norm
+        else:
+            weights = series.weights()
         amplitudes[: len(weights)] = (np.sqrt(np.abs(weights)) * np.sign(weights) ** self.closing)[
             ::-1
         ]
@@ -93,7 +97,7 @@ class Window(Scripted):
         return amplitudes
 
 
-def _has_signs(series: Polynomial | Series) -> bool:
+def _has_signs(series: object) -> bool:
     return isinstance(series, Resolvent) and not series.is_positive
 
 

@@ -27,6 +27,9 @@ class Scripted(Bloq):
 
     label: ClassVar[str]  # in diagrams
     oracle: ClassVar[str | None] = None  # the row of a cost table that its own gates go to
+    measured: ClassVar[
+        tuple[str, ...]
+    ] = ()  # the registers that an exported circuit ends by reading
     has_circuit: ClassVar[bool] = True
 
     @property

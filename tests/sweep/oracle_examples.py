@@ -9,9 +9,11 @@ from qschr_bloqs import to_cirq
 from qschr_bloqs.block_encodings import AngleTable, Axis, DenseEncoding, VectorState
 from qschr_bloqs.oracles import (
     Amplified,
+    AmplitudeEstimation,
     Attempt,
     Evolution,
     Fourier,
+    HadamardTest,
     KernelState,
     Momentum,
     PowerSelect,
@@ -29,7 +31,8 @@ from qschr_bloqs.oracles import (
     Window,
     WindowedWalk,
 )
-from qschr_bloqs.oracles.augmented import Augmented, AugmentedState
+from qschr_bloqs.oracles.augmented import Augmented, AugmentedState, NewDirection
+from qschr_bloqs.oracles.estimation import Reference, RowsInRange
 from qschr_bloqs.oracles.evolution import TwoWayEvolution
 from qschr_bloqs.oracles.preconditioner import Damping, Preconditioned, PreconditionedDilation
 from qschr_bloqs.oracles.qsvt import WalkPolynomial
@@ -270,6 +273,41 @@ def resolvent(series, make, scale):
     )
 
 
+def hadamard_test(phase):
+    other = ref.unit(ref.noise(2, imaginary=True))
+    arms = np.exp(1j * phase) * A.matrix @ B
+    expected = np.stack([other + arms, other - arms], axis=1).ravel() / 2
+    bloq = HadamardTest(attempt(), VectorState.from_vector(other), phase)
+    return Example(bloq, {"n": 1}, expected[:, None], [0, 1, 4, 5], [0], 1e-9)
+
+
+def rows_in_range(first, last):
+    inner, values = dense(4, False), ref.unit(ref.noise(4))
+    bloq = RowsInRange(Attempt(inner.bloq, prepare=VectorState.from_vector(values)), first, last)
+    return flagged(bloq, (inner.matrix @ values) * [first <= row <= last for row in range(4)], n=2)
+
+
+def estimation(calls, offset):
+    """Where the flag is zero, the window's transform of sin((2k + 1) angle)."""
+    good, bits = A.matrix @ B, calls.bit_length()
+    places, angle = np.arange(calls + 1) - (calls + 1) // 2, np.arcsin(np.linalg.norm(good))
+    signal = scipy.signal.windows.dpss(calls + 1, 2 / np.pi, Kmax=1, norm=2)[0] * np.sin(
+        (2 * places + 1) * angle
+    )
+    turns = (np.arange(2**bits) + offset) / 2**bits - 0.5
+    spectrum = np.exp(-2j * np.pi * np.outer(turns, places)) @ signal / 2 ** (bits / 2)
+    bloq = AmplitudeEstimation(attempt(), calls, 2, offset=offset)
+    outputs = [place << 1 for place in range(2 ** (bits + 1))]
+    return Example(
+        bloq,
+        {"n": 1, "d": calls, "m": bits - 1},
+        np.kron(spectrum, ref.unit(good))[:, None],
+        outputs,
+        [0],
+        1e-9,
+    )
+
+
 LARGE_SELECT = {"n": 8, "t": 40, "q": 3, "d": 43 * 10**15}
 FAMILIES = {
     "momentum": Family(
@@ -500,6 +538,29 @@ FAMILIES = {
         [amplified(Exact(0, 0.5)), amplified(Exact(1, 0.7)), amplified(FixedPoint(3, 0.2))],
         {"n": 8, "k": 10**20},
         "k",
+    ),
+    "new direction": Family(
+        lambda n: NewDirection(VectorState(n)),
+        [state(NewDirection(PREPARE), [0, 0, *B], n=1)],
+        {"n": 20},
+    ),
+    "reference": Family(
+        lambda n: Reference(VectorState(n)), [state(Reference(PREPARE), B, n=1)], {"n": 20}
+    ),
+    "hadamard test": Family(
+        lambda n: HadamardTest(attempt_shape(n), VectorState(n, is_complex=True)),
+        [hadamard_test(0), hadamard_test(-np.pi / 2)],
+        {"n": 8},
+    ),
+    "rows in range": Family(
+        lambda n: RowsInRange(attempt_shape(n), 1, 2),
+        [rows_in_range(1, 2), rows_in_range(0, 0), rows_in_range(2, 3)],
+        {"n": 8},
+    ),
+    "amplitude estimation": Family(
+        lambda n, d, m: AmplitudeEstimation(attempt_shape(n), d, bits=m + 1),
+        [estimation(3, 0), estimation(5, 0.3), estimation(7, 0.9), estimation(21, 0.5)],
+        {"n": 8, "d": 10**9 + 1, "m": 29},
     ),
     "pack": Family(
         lambda outer, inner, points: PackIndex(outer, inner, points),

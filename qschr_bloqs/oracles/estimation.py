@@ -1,0 +1,227 @@
+"""Reading a number out of a circuit: the Hadamard test, a range of rows, amplitude estimation."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import attrs
+
+from ..errors import InputError, require_number
+from ..planning.prolate import Prolate
+from ..planning.quantities import Real, Size
+from ..primitives.arithmetic import constant, increment, less_than
+from ..primitives.gates import Script
+from ..primitives.multiplexers import AngleTable
+from ..primitives.script import Wire, Wires, split
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import half_up, index_bits, is_number
+from .fourier import Fourier
+from .reflection import Reflection
+from .windows import Window
+
+
+@attrs.frozen(cache_hash=True)
+class Reference(Scripted):
+    """The preparation of a state to compare x with. It is no query to b."""
+
+    label = "c"
+    oracle = "c"
+
+    prepare: Scripted
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return self.prepare.registers
+
+    def script(self, s: Script, target: Wires, /) -> None:
+        s.add(self.prepare, target)
+
+
+@attrs.frozen(cache_hash=True)
+class HadamardTest(Scripted):
+    """Interferes what an attempt leaves with a reference state c.
+
+    With v the attempt's vector where its own flag is zero, `flag` reads 0 with the probability
+    (1 + Re(exp(i phase) c†v)) / 2.
+
+    Args:
+        attempt: Any bloq with registers `solution` and `flag`.
+        reference: Prepares c on `solution`.
+        phase: 0 for the real part, and -pi/2 for the imaginary one.
+
+    Registers:
+        solution, work (the attempt's flag), flag.
+    """
+
+    label = "Hadamard test"
+    oracle = "read-out"
+    measured = ("solution", "work", "flag")
+
+    attempt: Scripted
+    reference: Scripted
+    phase: Real = 0
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        inner = self.attempt.registers
+        return {"solution": inner["solution"], "work": inner["flag"], "flag": 1}
+
+    def script(self, s: Script, solution: Wires, work: Wires, flag: Wires, /) -> None:
+        with s.frame() as undo:
+            s.h(flag[0])
+        with s.under(flag[0]):
+            s.add(self.attempt, solution, work)
+            s.global_phase(s.data(lambda: float(self.phase)))
+        with s.unless(flag[0]):
+            s.add(Reference(self.reference), solution)
+        undo()
+
+
+@attrs.frozen(cache_hash=True)
+class RowsInRange(Scripted):
+    """A solver that succeeds only if its row lies from `first` to `last`.
+
+    Registers:
+        solution, flag: The solver's, with one more qubit in front of the flag.
+    """
+
+    label = "Rows"
+    oracle = "read-out"
+
+    solver: Scripted
+    first: Size
+    last: Size
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        inner = self.solver.registers
+        return inner | {"flag": inner["flag"] + 1}
+
+    def script(self, s: Script, solution: Wires, flag: Wires, /) -> None:
+        bits = self.registers["solution"]
+        s.add(self.solver, solution, flag[1:])
+        with constant(s, self.first, bits) as first, less_than(s, solution, first, bits) as before:
+            s.cx(before, flag[0])
+        with constant(s, self.last, bits) as last, less_than(s, last, solution, bits) as after:
+            s.cx(after, flag[0])
+
+
+@attrs.frozen(cache_hash=True)
+class AmplitudeEstimation(Scripted):
+    """Finds the angle whose sine is the amplitude with which a circuit leaves its `flag` zero.
+
+    It is one more window over powers, those of Grover's step. The window is prolate, and only
+    reflections are controlled. `angle` turns a reading into the estimate.
+
+    Args:
+        circuit: Any bloq whose last register is `flag`.
+        calls: N, the uses of it or of its adjoint. It is odd, and at least 3.
+        concentration: c. The estimate misses by more than c / (N + 1) with a chance of at most
+            0.05 for c = 2.5635, and 0.001 for 4.7673.
+        offset: To be drawn at random from [0, 1). That chance is an average over it.
+        bits: Size of the reading. By default just enough.
+        angles: None for exact rotations in the window, or the precision of tabled ones.
+
+    Registers:
+        reading, then the circuit's.
+
+    References:
+        Brassard, Høyer, Mosca and Tapp, arXiv:quant-ph/0005055.
+    """
+
+    label = "Estimate"
+    oracle = "read-out"
+    measured = ("reading",)
+
+    circuit: Scripted
+    calls: Size
+    concentration: float = 2.5635
+    offset: float = attrs.field(default=0.0, kw_only=True)
+    bits: Size = attrs.field(
+        default=attrs.Factory(lambda self: index_bits(self.calls + 1), takes_self=True),
+        kw_only=True,
+    )
+    angles: AngleTable | None = attrs.field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if list(self.circuit.registers)[-1] != "flag":
+            raise InputError(f"The last register of {self.circuit} must be called flag.")
+        if is_number(self.calls):
+            if self.calls < 3 or self.calls % 2 == 0:
+                raise InputError(f"The calls must be odd and at least 3, not {self.calls}.")
+            if is_number(self.bits) and self.bits != index_bits(self.calls + 1):
+                raise InputError(f"A reading of {self.bits} bits does not suit {self.calls} calls.")
+            require_number(
+                "The concentration",
+                self.concentration,
+                0,
+                math.pi * (self.calls + 1) / 2,
+                strict=True,
+            )
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return {"reading": self.bits, **self.circuit.registers}
+
+    def angle(self, reading: int) -> float:
+        return math.pi * abs((reading + self.offset) / 2**self.bits - 0.5)
+
+    def script(self, s: Script, reading: Wires, /, *inner: Wires) -> None:
+        bits, pairs = self.bits - 1, half_up(self.calls - 1)
+        sign, index = split(reading, 1)
+        on_flag = Reflection(self.circuit.registers["flag"])
+
+        @contextmanager
+        def turned(bit: Wire) -> Iterator[None]:
+            with s.under(bit):
+                s.add(on_flag, inner[-1])
+            yield
+            with s.under(bit):
+                s.add(on_flag, inner[-1])
+
+        def rounds(count: Size) -> None:
+            for _ in s.loop(count):
+                s.add(on_flag, inner[-1])
+                with s.frame() as go_back:
+                    s.add(self.circuit.adjoint(), *inner)
+                s.add(Reflection(self.circuit.register_bits), inner)
+                go_back()
+                s.negate()
+
+        window = Prolate(self.calls, self.concentration)
+        s.add(Window(bits, window, angles=self.angles), index)
+        s.h(sign[0])
+        # As in `PowerSelect`, the index turns that many calls round. The sign then turns them all.
+        s.add(self.circuit, *inner)
+        self._negate_angle(s, index[-1], inner[-1])
+        for place in s.loop(bits - 1):
+            with turned(index[-2 - place]):
+                rounds(0 if s.counting else 2**place)
+        rounds(pairs - (0 if s.counting else 2 ** (bits - 1) - 1))
+        self._negate_angle(s, sign[0], inner[-1])
+        self._index_to_place(s, sign[0], index, pairs)
+        for bit in s.loop(self.bits):  # the top bit of a two's complement counts negatively
+            weight = s.data(lambda k=bit: 2.0 ** (-k - 1) if k else -0.5)  # type: ignore[misc]
+            s.phase(-2 * math.pi * self.offset * weight, reading[bit])
+        s.add(Fourier(self.bits).adjoint(), reading)
+
+    def _negate_angle(self, s: Script, when: Wire, flag: Wires) -> None:
+        with s.under(when):
+            s.add(Reflection(self.circuit.registers["flag"]), flag)
+            s.negate()
+
+    def _index_to_place(self, s: Script, sign: Wire, index: Wires, pairs: Size) -> None:
+        """To the k, in two's complement, for which the angle has been multiplied by 2k + 1."""
+        bits = self.bits - 1
+        s.xor_constant(-1, index, bits)
+        with s.scratch(1) as digit:  # adds pairs + 1 a digit at a time, which needs no register
+            for place in s.levels(bits):
+                is_set = s.data(lambda k=place: pairs + 1 >> bits - 1 - k & 1)  # type: ignore[misc]
+                s.xor_constant(is_set, digit, 1)
+                control = s.take_control()
+                increment(s, index[: place + 1], place + 1, digit[0], None)
+                s.control = control
+                s.xor_constant(is_set, digit, 1)
+        with s.under(sign):
+            for bit in s.loop(bits):
+                s.x(index[bit])
