@@ -16,6 +16,7 @@ LAYERS = [
     "solvers",
     "costs",
     "selection",
+    "tasks",
     "circuits",
     "simulation",
     "reports",

@@ -80,3 +80,12 @@ def step(
         s.xor_constant(-1, position, axis.bits)
     increment(s, position, axis.bits, moves, edge)
     undo()
+
+
+def place_of(row: int, axes: tuple[Axis, ...]) -> int:
+    """A row's index in a register that holds the grid's coordinates."""
+    place = shift = 0
+    for axis in reversed(axes):
+        row, coordinate = divmod(row, axis.points or 2**axis.bits)
+        place, shift = place | coordinate << shift, shift + axis.bits
+    return place

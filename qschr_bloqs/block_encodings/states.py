@@ -207,6 +207,13 @@ def cheapest_state(
     return min(options, key=typical_t_count)
 
 
+def lost_phase(state: Preparation, vector: np.ndarray | None) -> complex:
+    """The global phase that `cheapest_state` has left out."""
+    if vector is None or not isinstance(state, BasisState | UniformState):
+        return 1
+    return complex(np.exp(1j * np.angle(vector[np.flatnonzero(vector)[0]])))
+
+
 def _vector_states(
     vector: np.ndarray, tolerance: float, bits: int | None, swap_limit: int
 ) -> list[VectorState]:

@@ -65,8 +65,20 @@ def forwards(bloq: Bloq) -> Bloq:
     return bloq.bloq if isinstance(bloq, Inverse) else bloq
 
 
+_KNOWN: dict[CostKey, dict[Bloq, Any]] = {}
+_MOST_KNOWN = 4096
+
+
+def _remembered(bloq: Bloq, key: CostKey) -> Any:
+    """The circuits of a search share most of their parts."""
+    known = _KNOWN.setdefault(key, {})
+    if len(known) > _MOST_KNOWN:
+        known.clear()
+    return get_cost_value(bloq, key, costs_cache=known, generalizer=forwards)
+
+
 def gate_counts(bloq: Bloq) -> GateCounts:
-    return get_cost_value(bloq, QECGatesCost(), generalizer=forwards)
+    return _remembered(bloq, QECGatesCost())
 
 
 def qubit_count(bloq: Bloq) -> Size:
@@ -74,7 +86,7 @@ def qubit_count(bloq: Bloq) -> Size:
 
 
 def queries(bloq: Bloq, oracle: str) -> Size:
-    return get_cost_value(bloq, QueryCount(oracle), generalizer=forwards)
+    return _remembered(bloq, QueryCount(oracle))
 
 
 class Share(NamedTuple):

@@ -30,6 +30,7 @@ class Target:
         xi_known: Whether the range is narrow enough for exact amplification.
         error: The allowed distance delta of the final state.
         data_errors: Relative change of x from rounding A and b, by source.
+        true_xi: Where xi lies, if no circuit may know that. Only expected costs may use it.
     """
 
     kappa: float
@@ -39,6 +40,7 @@ class Target:
     xi_known: bool
     error: float
     data_errors: Mapping[str, float] = attrs.field(factory=dict)
+    true_xi: tuple[float, float] | None = None
 
     def with_rounding(self, matrix_error: float, rhs_error: float) -> "Target":
         """Allow for errors of these norms in A / alpha and in b / |b|."""
@@ -54,6 +56,7 @@ class Target:
             xi_low=self.xi_low * (1 - drift),
             xi_high=min(self.xi_high * (1 + drift), self.kappa / slack),
             data_errors=errors,
+            true_xi=self.true_xi and (self.true_xi[0] * (1 - drift), self.true_xi[1] * (1 + drift)),
         )
 
     @property

@@ -1,16 +1,17 @@
 """One complete circuit, with what it guarantees and what it costs."""
 
 import math
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import attrs
 from qualtran.resource_counting import GateCounts
 
-from ..costs.logical import Gates, gate_counts, qubit_count
+from ..costs.logical import Gates, gate_counts, qubit_count, queries
 from ..errors import InputError, require_number
-from ..oracles.solver import Solver
 from ..planning.budget import ROTATION_SHARE, Target, itemise
 from ..planning.synthesis import SYNTHESIS_MODELS
+from ..primitives.scripted import Scripted
 from ..problem.sources import Source
 from ..solvers.plan import Oracles, Plan, Request
 from ..solvers.routes import Method, Route
@@ -30,19 +31,36 @@ class Candidate(NamedTuple):
     has_rivals: bool  # whether its method has other routes to take
 
 
-@attrs.frozen(eq=False)
+def rotation_price(options: Options, precision: float) -> int:
+    return max(SYNTHESIS_MODELS[options.synthesis].t_count(precision), 1)
+
+
+class StageCost(NamedTuple):
+    """Expected over the whole task, failed runs included."""
+
+    name: str
+    runs: float
+    queries_a: float
+    queries_b: float
+    t_count: float
+
+
+@attrs.frozen(eq=False, slots=False)
 class Costed:
+    """`bloq` is one run. Of a task's several circuits it is the longest, and `work` has all."""
+
     candidate: Candidate
     options: Options
     oracles: Oracles
     target: Target  # before rounding
     plan: Plan
-    bloq: Solver
+    bloq: Scripted
     counts: GateCounts
     qubits: int
     rotation_precision: float
     errors: dict[str, float]
     success: float
+    work: tuple[StageCost, ...] = ()
 
     @classmethod
     def of(
@@ -76,12 +94,16 @@ class Costed:
         return self.candidate.source
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        return self.plan.parameters()
+
+    @property
     def encoding_name(self) -> str:
         return self.candidate.choice.name
 
     @property
     def t_per_rotation(self) -> int:
-        return max(SYNTHESIS_MODELS[self.options.synthesis].t_count(self.rotation_precision), 1)
+        return rotation_price(self.options, self.rotation_precision)
 
     @property
     def t_count(self) -> int:
@@ -89,4 +111,15 @@ class Costed:
 
     @property
     def t_per_success(self) -> float:
-        return self.t_count / self.success
+        return sum(stage.t_count for stage in self.stages)
+
+    @property
+    def queries_per_success(self) -> float:
+        return sum(stage.queries_a for stage in self.stages)
+
+    @cached_property
+    def stages(self) -> tuple[StageCost, ...]:
+        if self.work:
+            return self.work
+        counts = (queries(self.bloq, "A"), queries(self.bloq, "b"), self.t_count)
+        return (StageCost("solve", 1 / self.success, *(n / self.success for n in counts)),)

@@ -12,7 +12,7 @@ from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
 from ..block_encodings.dense import encode_dense
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
-from ..block_encodings.states import cheapest_state
+from ..block_encodings.states import cheapest_state, lost_phase
 from ..block_encodings.stencil import encode_stencil
 from ..block_encodings.unshifted import Unshifted
 from ..block_encodings.user import as_encoding, as_preparation
@@ -70,7 +70,7 @@ class Choice:
             encoding = self.refine(encoding, tolerance, bits, swap_limit)
         axes = self.axes or (Axis.of(source.size),)
         prepare = cheapest_state(source.rhs, axes, target.rhs_tolerance, bits, swap_limit)
-        return Oracles(encoding, prepare, axes, self.shift)
+        return Oracles(encoding, prepare, axes, self.shift, lost_phase(prepare, source.rhs))
 
 
 def _stencil(source: Source, allowance: float) -> Choice | str:

@@ -11,9 +11,10 @@ from ..errors import InputError, require_choice, require_number, require_whole
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..solvers.methods import METHODS
+from .readouts import Readout
 from .scalings import SCALINGS
 
-SMALLEST_ERROR = 1e-30
+SMALLEST_ERROR, SMALLEST_READ_ERROR = 1e-30, 1e-10
 COMMON_OVERRIDES = ("entry_bits", "rotation_precision")
 OVERRIDES = [*(name for m in METHODS.values() for name in m.overrides), *COMMON_OVERRIDES]
 
@@ -28,6 +29,10 @@ def _settings(given: Any) -> dict[str, Any]:
     return dict(given or {})
 
 
+def _readout(given: Any) -> Readout | None:
+    return given if isinstance(given, Readout | None) else Readout.of(given)
+
+
 @attrs.frozen(kw_only=True)
 class Options:
     """docs/usage.md describes each."""
@@ -35,7 +40,7 @@ class Options:
     error: float = 1e-3
     method: str = "paper"
     precondition: str = attrs.field(default="auto", converter=_switch)
-    xi: float | None = None
+    xi: float | str | None = None
     xi_factor: float = 1
     kernel: Kernel | str | None = None
     encoding: str = "auto"
@@ -47,6 +52,8 @@ class Options:
     physical_error: float = 1e-3
     cycle_time: float = 1e-6
     failure_budget: float = 0.01
+    readout: Readout | None = attrs.field(default=None, converter=_readout)
+    confidence: float = 0.95
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -66,8 +73,17 @@ class Options:
         require_number("The physical error rate", self.physical_error, 0, 1, strict=True)
         require_number("The cycle time", self.cycle_time, 0, 1e6, strict=True)
         require_number("The failure budget", self.failure_budget, 0, 1, strict=True)
-        if self.xi is not None:
-            require_number("xi", self.xi, 1)
+        require_number("The confidence", self.confidence, 0, 1, strict=True)
+        if self.xi is not None and self.xi != "unknown":
+            require_number("xi, unless it is 'unknown',", self.xi, 1)
+        if self.xi == "unknown" and self.xi_factor != 1:
+            raise InputError("xi cannot be both unknown and known to a factor.")
+        if self.readout and self.readout.kind != "samples" and self.error < SMALLEST_READ_ERROR:
+            raise InputError(f"The error of a read-out must be at least {SMALLEST_READ_ERROR:g}.")
+        if self.has_task and (fixed := self.overrides.keys() - {"entry_bits"}):
+            raise InputError(
+                f"{min(fixed)} fixes one circuit, and a read-out or an unknown xi takes several."
+            )
         if self.max_qubits is not None:
             require_whole("The qubit limit", self.max_qubits, 1)
         method = METHODS.get(self.method)
@@ -92,6 +108,24 @@ class Options:
             kernel=self.kernel if takes_kernel else None,
             overrides={key: value for key, value in self.overrides.items() if key in known},
         )
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether no circuit may use xi."""
+        unstated = self.xi is None and self.xi_factor == 1
+        return self.xi == "unknown" or self.readout is not None and unstated
+
+    @property
+    def has_task(self) -> bool:
+        """Whether more is asked than one run of one solver."""
+        return self.is_blind or self.readout is not None
+
+    def recorded(self) -> dict[str, Any]:
+        kernel, readout = (
+            getattr(self.kernel, "name", self.kernel),
+            self.readout and self.readout.text,
+        )
+        return attrs.asdict(self, recurse=False) | {"kernel": kernel, "readout": readout}
 
     @property
     def chosen_kernel(self) -> Kernel | None:

@@ -4,11 +4,10 @@ It names none of them. They join in `SCALINGS`, `ENCODINGS`, `METHODS` and a met
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from ..costs.logical import queries
 from ..errors import InputError
-from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE
+from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE, Target
 from ..planning.kernels import Kernel
 from ..problem.sources import Source
 from ..solvers.methods import METHODS
@@ -24,17 +23,22 @@ from .targets import nominal_target, rounded_target
 _MOST_SWAP_BITS = 14
 _MOST_WINDOW_SWAP_BITS = 9
 
+Costing = Callable[[Candidate, Options, Target, Request], Costed]
 
-def ranked(source: Source, options: Options, *, narrow: bool = False) -> list[Costed]:
+
+def ranked(
+    source: Source, options: Options, *, narrow: bool = False, cost: Costing = Costed.of
+) -> list[Costed]:
     """The best circuit for each encoding that the options allow, cheapest first.
 
-    `narrow` asks the method for small registers rather than few T gates.
+    `narrow` asks the method for small registers rather than few T gates. `cost` plans and costs
+    one candidate.
     """
     by_method: dict[tuple[str, str], list[Costed]] = {}
     refusals: list[InputError] = []
     for candidate, own in _candidates(source, options, refusals):
         try:
-            for costed in _narrowed_to_fit(candidate, own, narrow):
+            for costed in _narrowed_to_fit(candidate, own, narrow, cost):
                 by_method.setdefault((costed.encoding_name, own.method), []).append(costed)
         except InputError as refusal:  # a stated xi or a kernel may suit another candidate
             refusals.append(refusal)
@@ -90,7 +94,7 @@ def _routes(options: Options) -> list[Route]:
 def _merit(costed: Costed) -> tuple[int, float]:
     """A search for few T gates would squander queries that cost nothing, so it counts those."""
     if costed.source.is_free and costed.candidate.method.searches:
-        return _excess(costed), queries(costed.bloq, "A") / costed.success
+        return _excess(costed), costed.queries_per_success
     return _excess(costed), costed.t_per_success
 
 
@@ -98,7 +102,9 @@ def _excess(costed: Costed) -> int:
     return max(costed.qubits - (costed.options.max_qubits or costed.qubits), 0)
 
 
-def _narrowed_to_fit(candidate: Candidate, options: Options, narrow: bool) -> Iterator[Costed]:
+def _narrowed_to_fit(
+    candidate: Candidate, options: Options, narrow: bool, cost: Costing
+) -> Iterator[Costed]:
     """Ever narrower circuits, until one fits."""
     source, choice, kernel = candidate.source, candidate.choice, options.chosen_kernel
     target, bits = nominal_target(source, choice.alpha, options), options.entry_bits
@@ -118,7 +124,7 @@ def _narrowed_to_fit(candidate: Candidate, options: Options, narrow: bool) -> It
         if candidate.has_rivals and not candidate.route.may_win(request):
             return
         if oracles != previous or limit < _MOST_WINDOW_SWAP_BITS:
-            yield (costed := Costed.of(candidate, options, target, request))
+            yield (costed := cost(candidate, options, target, request))
             if not _excess(costed):
                 return
         previous = oracles
@@ -150,6 +156,8 @@ def _preconditioner_settings(options: Options, route: Route) -> tuple[bool, ...]
         mode = "off"
     if not route.has_preconditioner:
         return (False,)
+    if mode == "auto" and options.is_blind:
+        mode = "on"  # without it, a low xi costs kappa squared
     if mode == "auto" and options.overrides.keys() - COMMON_OVERRIDES:
         mode = "off"  # T or a degree means something else under the preconditioner
     return {"auto": (False, True), "on": (True,), "off": (False,)}[mode]

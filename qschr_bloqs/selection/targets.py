@@ -13,16 +13,19 @@ from .options import Options
 
 def nominal_target(source: Source, alpha: float, options: Options) -> Target:
     factor = options.xi_factor
-    kappa, low, high, guess = source.conditioning(alpha, options.xi, factor)
-    kappa = max(kappa, 1)
+    stated = None if isinstance(options.xi, str) else options.xi
+    kappa, low, high, guess = source.conditioning(alpha, stated, factor)
+    kappa, error = max(kappa, 1), min(options.error, LOOSEST_ERROR)
+    if options.is_blind:
+        low, high = (min(max(xi, 1), kappa) for xi in (low, high))
+        true_xi = (1, kappa) if source.xi_is_worst_case else (low, high)
+        return Target(kappa, math.sqrt(kappa), 1, kappa, False, error, true_xi=true_xi)
     centre = guess or math.sqrt(low * high)
     low, high = (
         min(max(xi, 1), kappa) for xi in (min(low, centre / factor), max(high, centre * factor))
     )
     known = factor == 1 and high <= low * XI_TOLERANCE**2
-    return Target(
-        kappa, min(max(centre, low), high), low, high, known, min(options.error, LOOSEST_ERROR)
-    )
+    return Target(kappa, min(max(centre, low), high), low, high, known, error)
 
 
 def rounded_target(nominal: Target, oracles: Oracles, *, forced: bool) -> Target:

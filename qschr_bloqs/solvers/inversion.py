@@ -50,8 +50,13 @@ class Inverter(abc.ABC):
     @abc.abstractmethod
     def attempt(self, oracles: Oracles, s: float | None) -> Attempt: ...
 
+    @property
+    def phase(self) -> complex:
+        """The circuit's block over `gain` times the response."""
+        return 1
+
     def apply(self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate) -> np.ndarray:
-        """What one attempt leaves where its flag is zero."""
+        """What one attempt leaves where its flag is zero, less `phase`."""
         left, values, right = np.linalg.svd(matrix)
         return right.conj().T @ (
             self.gain * evaluate(self.response, values) * (left.conj().T @ rhs)

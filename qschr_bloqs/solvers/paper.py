@@ -96,6 +96,10 @@ class PaperInverter(Inverter):
     def gain(self) -> float:
         return 1 / (self.grid.time * self.grid.norm)
 
+    @property
+    def phase(self) -> complex:
+        return -1 if self.mirrored else 1
+
     def parameters(self) -> dict[str, Any]:
         return (
             self.labels

@@ -32,6 +32,7 @@ class Oracles:
     prepare: Preparation
     axes: tuple[Axis, ...] = ()
     shift: Shift | None = None
+    rhs_phase: complex = 1  # b over the state that is prepared
 
     @property
     def alpha(self) -> float:
@@ -62,6 +63,7 @@ class Request:
         narrow: Whether to spend T gates on smaller registers, where the method can.
         overrides: Parameters that the user has fixed.
         swap_limit: The most that QROAM's k may be.
+        may_filter: Whether a coarse solve and a filter may stand in for a fine solve.
     """
 
     target: Target
@@ -73,6 +75,7 @@ class Request:
     narrow: bool = False
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
     swap_limit: int = 0
+    may_filter: bool = True
 
 
 class Plan(abc.ABC):

@@ -201,4 +201,6 @@ def route(windowed: bool) -> Route:
         (Form(), Form(filtered=True)),
         partial(from_problem, windowed=windowed),
         y.kappa * sympy.log(1 / y.delta),
+        reflects=True,
+        windowed=windowed,
     )

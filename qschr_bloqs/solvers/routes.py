@@ -30,6 +30,8 @@ class Route(NamedTuple):
         leading: Its queries to A as kappa and 1/delta grow.
         has_kernel: Whether it can take the user's kernel.
         shifted: Whether it works on c - A in place of A.
+        reflects: Whether it reflects about x, where the others invert A.
+        windowed: Whether its filters are windows, and not phase factors.
         may_win: Whether it is worth planning when the method has other routes to take.
     """
 
@@ -41,6 +43,8 @@ class Route(NamedTuple):
     leading: sympy.Expr | None = None
     has_kernel: bool = False
     shifted: bool = False
+    reflects: bool = False
+    windowed: bool = False
     may_win: Callable[[Request], bool] = lambda request: True
 
     @property

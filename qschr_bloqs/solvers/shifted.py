@@ -54,6 +54,10 @@ class ShiftedInverter(Inverter):
         return scale / (2 * self._per_eigenvalue)
 
     @property
+    def phase(self) -> complex:
+        return self.sign
+
+    @property
     def errors(self) -> dict[str, float]:
         rounding = {"rounding of windows": self.rounding} if self.windowed else {}
         return {"polynomial": self.series.ripple} | rounding
@@ -73,7 +77,7 @@ class ShiftedInverter(Inverter):
 
     def apply(self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate) -> np.ndarray:
         values, vectors = np.linalg.eigh(matrix)
-        return self.sign * self.gain * vectors @ (self.response(values) * (vectors.conj().T @ rhs))
+        return self.gain * vectors @ (self.response(values) * (vectors.conj().T @ rhs))
 
     def curve(self, name: str, kappa: float) -> Curve:
         series, scale = self.series, self._per_eigenvalue
@@ -184,4 +188,5 @@ def route(windowed: bool) -> Route:
         from_problem=partial(from_problem, windowed=windowed),
         leading=sympy.pi / 8 * y.kappa ** sympy.Rational(3, 2) * sympy.log(1 / y.delta) ** 2 / y.xi,
         shifted=True,
+        windowed=windowed,
     )

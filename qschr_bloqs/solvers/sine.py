@@ -77,6 +77,10 @@ class TunedInverter(Inverter):
     def gain(self) -> float:
         return self.sine.scale / (self.grid.time * self.grid.norm)
 
+    @property
+    def phase(self) -> complex:
+        return -1j  # the sine stands for exp(i t) / i
+
     def parameters(self) -> dict[str, Any]:
         return (
             {"kernel": self.kernel_name} | self.grid.parameters() | {"degrees": [self.sine.degree]}
@@ -123,7 +127,9 @@ def plan(request: Request) -> InversionPlan:
             design(sampled, eta, shares)
             for eta in reversed(COARSE_ERRORS[-2:] if request.narrow else COARSE_ERRORS)
             for bits in sizes
-            if eta > allowed and (sampled := best_sampling(kernel, bits, shares.kernel * eta))
+            if eta > allowed
+            and request.may_filter
+            and (sampled := best_sampling(kernel, bits, shares.kernel * eta))
         ]
         if not coarse or allowed > _FINEST_DIRECT and not request.narrow:
             samplings = sample_kernel(kernel, shares.kernel * allowed)
@@ -187,4 +193,4 @@ def formula(oracles: Oracles, form: Form) -> Solver:
     return solver_bloq(oracles, attempt, Schedule(y.rounds), low_pass if form.filtered else None)
 
 
-ROUTE = Route("kernel", plan, formula, EVERY_FORM, has_kernel=True, may_win=may_win)
+ROUTE = Route("kernel", plan, formula, EVERY_FORM, has_kernel=True, windowed=True, may_win=may_win)

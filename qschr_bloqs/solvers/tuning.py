@@ -64,7 +64,7 @@ def cheapest_plan(
         )
         factors = np.array([s_for_kappa(calc, target.kappa, target.xi_high, k) for k in kappas])
     options = [(*_best_setting(request, d, kappas, factors, None), d, False) for d in direct]
-    if coarse:  # a window's step is a little cheaper than this
+    if coarse and request.may_filter:  # a window's step is a little cheaper than this
         price = price_of(
             request, partial(SingularValueTransform, request.oracles.without_b), odd=False
         )

@@ -1,0 +1,115 @@
+"""The circuits that tasks are made of, each with what it does to a dense system."""
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ..oracles.amplification import Amplified, Attempt
+from ..oracles.augmented import NewDirection
+from ..oracles.estimation import AmplitudeEstimation
+from ..oracles.solver import Solver
+from ..planning.amplification import Schedule
+from ..planning.curves import OnArrays
+from ..planning.prolate import Prolate
+from ..primitives.scripted import Scripted
+from ..primitives.weighing import typical_t_count
+from ..solvers.inversion import InversionPlan
+from ..solvers.plan import Evaluate, Oracles, Plan, Request, apply_even, damp
+from ..solvers.reflection import enlarged, on_enlarged
+from ..solvers.stages import Stage, window_angles
+
+_TABLE_SHARE = 0.02  # of an estimate's chance to miss
+
+
+def directly(response: OnArrays, values: np.ndarray) -> np.ndarray:
+    return response(values)
+
+
+class Circuit(NamedTuple):
+    """A bloq whose last register is `flag`.
+
+    Args:
+        kept: From A / alpha and b / |b|, what it leaves where the flag is zero, by row.
+        phase: What the gates leave there, over that.
+    """
+
+    bloq: Scripted
+    kept: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    phase: complex = 1
+
+
+def reflection(oracles: Oracles, stage: Stage, guess: float) -> Circuit:
+    phase = cmath.exp(1j * math.acos(1 / guess))
+    return Circuit(
+        Attempt(stage.bloq(enlarged(oracles, guess)), prepare=oracles.prepare, block="in"),
+        lambda matrix, rhs: on_enlarged(stage, matrix, rhs, guess)[:-1] / phase,
+        phase / oracles.rhs_phase,
+    )
+
+
+def probe(oracles: Oracles, stage: Stage, guess: float) -> Circuit:
+    """The enlarged system's filter on e. It passes whatever the leading qubit reads."""
+    return Circuit(
+        Attempt(stage.bloq(enlarged(oracles, guess)), prepare=NewDirection(oracles.prepare)),
+        lambda matrix, rhs: on_enlarged(stage, matrix, rhs, guess),
+    )
+
+
+def inverse(oracles: Oracles, plan: InversionPlan, evaluate: Evaluate = directly) -> Circuit:
+    """One attempt, with no amplification. It leaves `gain_of(plan)` times x."""
+    inverter = plan.inverter
+    return Circuit(
+        inverter.attempt(oracles, plan.s),
+        lambda matrix, rhs: inverter.apply(damp(matrix, rhs, plan.s or 1), rhs, evaluate),
+        inverter.phase / oracles.rhs_phase,
+    )
+
+
+def gain_of(plan: InversionPlan) -> float:
+    return plan.inverter.gain / (plan.s or 1)
+
+
+def solver(oracles: Oracles, plan: Plan) -> Circuit:
+    def kept(matrix: np.ndarray, rhs: np.ndarray) -> np.ndarray:
+        state, success = plan.run(matrix, rhs, directly)
+        return state * math.sqrt(success)
+
+    return Circuit(plan.bloq(oracles), kept)
+
+
+def amplified(circuit: Circuit, schedule: Schedule) -> Circuit:
+    def kept(matrix: np.ndarray, rhs: np.ndarray) -> np.ndarray:
+        length = np.linalg.norm(once := circuit.kept(matrix, rhs))
+        return once / length * math.sqrt(max(schedule.success(length), 0))
+
+    return Circuit(Amplified(circuit.bloq, schedule), kept)
+
+
+def filtered(circuit: Circuit, oracles: Oracles, stage: Stage) -> Circuit:
+    return Circuit(
+        Solver(circuit.bloq, filter=stage.bloq(oracles.without_b)),
+        lambda matrix, rhs: apply_even(stage, damp(matrix, rhs, 0), circuit.kept(matrix, rhs)),
+    )
+
+
+def by_row(circuit: Circuit, oracles: Oracles) -> Circuit:
+    """With a grid's coordinates turned into the row's number."""
+    return circuit._replace(bloq=Solver(circuit.bloq, axes=oracles.axes))
+
+
+def without_axes(oracles: Oracles) -> Oracles:
+    return attrs.evolve(oracles, axes=())
+
+
+def estimation(
+    circuit: Circuit, angle: float, tail: float, request: Request
+) -> AmplitudeEstimation:
+    """Misses the angle of its amplitude by more than `angle` with a chance of at most `tail`."""
+    window = Prolate.within(angle, (1 - _TABLE_SHARE) * tail)
+    bits, step = window.calls.bit_length() - 1, typical_t_count(circuit.bloq)
+    angles = window_angles(request, bits, window.calls, _TABLE_SHARE * tail, step)
+    return AmplitudeEstimation(circuit.bloq, window.calls, window.c, angles=angles)
