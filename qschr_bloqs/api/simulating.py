@@ -1,5 +1,6 @@
 """Running a solver on one of the backends."""
 
+import secrets
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, Unpack
@@ -9,18 +10,21 @@ import numpy as np
 
 from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
-from ..problem.matrices import MatrixSource
 from ..problem.sources import Source
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import plain
 from ..reports.results import Simulation
 from ..selection.costed import Costed
 from ..selection.options import Options
-from ..selection.search import ranked
 from ..simulation import spectral, statevector
+from ..simulation.machines import Gates, Spectral, implied_xi
+from ..simulation.outcomes import compared, compared_state, in_users_units
 from ..simulation.precision import precision_note
 from ..simulation.probing import probed
 from ..simulation.sampling import sample_compact
+from ..solvers.plan import Evaluate
+from ..tasks import circuits
+from ..tasks.planning import CostedJob, ranked_tasks, with_readout
 from .estimating import full_record
 from .keywords import KeywordsWithMethod, spelled_out
 
@@ -49,7 +53,8 @@ def simulate(
         error: As for `estimate`. By default 1e-3, or 0.1 on "willow".
         backend: "spectral" applies the plan's response, "cirq" and "qsim" run its gates, and
             "willow" samples the compact circuit. By default "spectral", or "willow" with a sampler.
-        shots, seed: For "willow". By default 10,000 shots.
+        shots: For "willow". By default 10,000.
+        seed: For the measurements of "willow", of a read-out or of a search for xi.
         sampler: cirq.Sampler | None `cirq.Sampler`, in place of the noisy Willow virtual machine.
         device: The `cirq.Device` to compile for, in place of Willow.
         calibration: That device's `cirq_google.Calibration`, to choose its best qubits.
@@ -58,48 +63,71 @@ def simulate(
     """
     backend = backend or ("spectral" if sampler is None else "willow")
     require_choice("backend", backend, BACKENDS)
-    if backend != "willow" and any(
-        v is not None for v in (shots, seed, sampler, device, calibration)
-    ):
-        raise InputError(
-            f"Shots, a seed, a sampler and a device are for willow, not for {backend}."
-        )
+    if backend != "willow" and any(v is not None for v in (shots, sampler, device, calibration)):
+        raise InputError(f"Shots, a sampler and a device are for willow, not for {backend}.")
+    seed = None if seed is None else require_whole("The seed", seed, 0, 2**32 - 1)
     chosen = options_for(options, error, hardware=backend == "willow")
     spectral.check_rows(source_of(system).size)
     source = probed(source_of(system), statevector.LONGEST_SECONDS)
-    ranking = ranked(source, chosen)
+    chosen = with_readout(source, chosen)
+    ranking = ranked_tasks(source, chosen)
     costed, notes = ranking[0], []
     matrix = costed.source.entries_for_checking()
     if backend == "willow":
-        seed = None if seed is None else require_whole("The seed", seed, 0, 2**32 - 1)
         shots = require_whole("The number of shots", 10_000 if shots is None else shots, 1, 1e7)
         outcome = sample_compact(costed, matrix, shots, seed, sampler, device, calibration)
         notes.append(f"{DISCLAIMER} The costs in this report are those of the full circuit.")
-    elif backend == "spectral":
-        outcome = _compared(*spectral.run_spectral(costed, matrix, progress), matrix)
     else:
-        costed, program = statevector.runnable(_cheap_then_narrow(source, chosen, ranking), backend)
-        outcome = _compared(
-            *statevector.run_solver(costed.bloq, program, backend, progress), matrix
-        )
-        outcome |= {"qubits": program.width, "gates": len(program.gates)}
+        if backend != "spectral":
+            costed = statevector.runnable(_cheap_then_narrow(source, chosen, ranking), backend)
         if costed is not ranking[0]:
             notes.append(
                 f"The cheapest circuit, at {ranking[0].t_per_success:.3g} T per success, is too "
                 "large to simulate quickly. A narrower one was run, and is the one costed here."
             )
-    if backend != "willow" and (
-        note := precision_note(costed, backend, outcome["error"], outcome.get("gates", 0))
-    ):
-        warnings.warn(note, stacklevel=2)
-        notes.append(note)
+        outcome = _run(costed, backend, secrets.randbits(32) if seed is None else seed, progress)
+        if note := precision_note(costed, backend, outcome["error"], outcome.get("gates", 0)):
+            warnings.warn(note, stacklevel=2)
+            notes.append(note)
     record = full_record(costed, ranking, chosen, *notes)
     return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
 
 
+def _run(
+    costed: Costed, backend: str, seed: int, progress: statevector.Progress | None
+) -> dict[str, Any]:
+    system = costed.source.entries_for_checking()
+    dense, machine = spectral.dense_system(costed, system), None
+    evaluate: Evaluate = circuits.directly
+    if backend == "spectral":
+        evaluate = spectral.evaluator(costed, system, progress)
+    else:
+        machine = Gates(backend, system.size, costed.oracles.axes, seed, progress)
+    sampler = machine or Spectral(*dense, seed)
+    if isinstance(costed, CostedJob):
+        found = compared(costed.job.run(sampler), costed, system)
+        found |= {"success_probability": 1.0, "queries_a": sampler.queries, "seed": seed}
+        return found | ({"qubits": machine.width, "gates": machine.gates} if machine else {})
+    if machine is None:
+        (state, success), size = costed.plan.run(*dense, evaluate), {}
+    else:
+        kept = machine.kept(circuits.solver(costed.oracles, costed.plan))
+        success, size = (
+            float(np.linalg.norm(kept)) ** 2,
+            {"qubits": machine.width, "gates": machine.gates},
+        )
+        state, machine.progress = kept / success**0.5, None
+    norm = implied_xi(costed, sampler.kept, evaluate) * in_users_units(costed)
+    return (
+        compared_state(state, system)
+        | {"success_probability": min(success, 1.0), "norm": norm}
+        | size
+    )
+
+
 def _cheap_then_narrow(source: Source, options: Options, ranking: list[Costed]) -> Iterator[Costed]:
     yield from ranking
-    yield from ranked(source, options, narrow=True)
+    yield from ranked_tasks(source, options, narrow=True)
 
 
 def options_for(options: Mapping[str, Any], error: float | None, *, hardware: bool) -> Options:
@@ -111,19 +139,10 @@ def options_for(options: Mapping[str, Any], error: float | None, *, hardware: bo
         or chosen.kernel is not None
         or chosen.precondition == "on"
         or chosen.overrides
+        or chosen.has_task
     ):
         raise InputError(
             "The compact circuit for hardware has one form: the paper's method and kernel, with no "
-            "preconditioner and no parameters set by hand."
+            "preconditioner, no read-out, a known xi and no parameters set by hand."
         )
     return chosen
-
-
-def _compared(state: np.ndarray, success: float, matrix: MatrixSource) -> dict[str, Any]:
-    exact = spectral.classical_state(matrix)
-    state = spectral.aligned(state, exact)
-    return {
-        "state": [[z.real, z.imag] for z in state[: matrix.size]],
-        "error": np.linalg.norm(state - np.pad(exact, (0, len(state) - matrix.size))),
-        "success_probability": min(success, 1.0),
-    }

@@ -9,10 +9,11 @@ import numpy as np
 from ..circuits.compact import compact_circuit
 from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..errors import InputError
+from ..problem.arrays import unit
 from ..problem.matrices import MatrixSource
 from ..selection.costed import Costed
 from . import devices
-from .spectral import classical_state
+from .spectral import classical_solution
 
 _MOST_NOISY_QUBITS = 9  # the virtual machine holds a density matrix
 
@@ -46,7 +47,10 @@ def sample_compact(
     if not (kept := int(counts.sum())):
         raise InputError(f"None of the {shots:,} shots passed post-selection. Take more shots.")
     amplitudes = compact.circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
-    noiseless, exact = np.abs(amplitudes[: system.size]) ** 2, np.abs(classical_state(system)) ** 2
+    noiseless, exact = (
+        np.abs(amplitudes[: system.size]) ** 2,
+        np.abs(unit(classical_solution(system))) ** 2,
+    )
     # The half count keeps the error bar of an empty row from being zero.
     smoothed = (counts + 0.5) / (kept + 1)
     gates = (

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..problem.arrays import unit
 from ..problem.matrices import MatrixSource
 from ..selection.costed import Costed
+from ..solvers.plan import Evaluate
 from .statevector import Progress
 
 MOST_ROWS = 4096
@@ -23,10 +24,14 @@ def check_rows(rows: int) -> None:
         )
 
 
-def run_spectral(
-    costed: Costed, system: MatrixSource, progress: Progress | None
-) -> tuple[np.ndarray, float]:
-    terms = costed.plan.terms_per_value
+def dense_system(costed: Costed, system: MatrixSource) -> tuple[np.ndarray, np.ndarray]:
+    """A / alpha and b / |b|."""
+    return system.matrix.toarray() / costed.oracles.alpha, unit(system.rhs)
+
+
+def evaluator(costed: Costed, system: MatrixSource, progress: Progress | None) -> Evaluate:
+    """Applies the plan's response to singular values, once for each set of them."""
+    terms, known = costed.plan.terms_per_value, dict[bytes, np.ndarray]()
     if terms * system.size > MOST_TERMS or terms > MOST_TERMS_PER_VALUE:
         raise InputError(
             f"The response is too large for the spectral backend: {terms:.1e} terms for each of "
@@ -35,21 +40,23 @@ def run_spectral(
         )
 
     def evaluate(response: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
-        parts, done = [], 0
-        for part in np.array_split(values, min(len(values), 1 + terms * len(values) // 50_000_000)):
-            parts.append(response(part))
-            if progress:
-                progress(done := done + len(part), len(values))
-        return np.concatenate(parts)
+        if (key := values.tobytes()) not in known:
+            parts, done, count = [], 0, min(len(values), 1 + terms * len(values) // 50_000_000)
+            for part in np.array_split(values, count):
+                parts.append(response(part))
+                if progress:
+                    progress(done := done + len(part), len(values))
+            known[key] = np.concatenate(parts)
+        return known[key]
 
-    matrix = system.matrix.toarray() / costed.oracles.alpha
-    return costed.plan.run(matrix, unit(system.rhs), evaluate)
+    return evaluate
 
 
-def classical_state(system: MatrixSource) -> np.ndarray:
+def classical_solution(system: MatrixSource) -> np.ndarray:
     """For comparison only."""
     matrix = system.given.toarray()
-    return unit(np.linalg.solve(matrix / np.abs(matrix).max(), unit(system.rhs)))
+    largest = np.abs(matrix).max()
+    return np.linalg.solve(matrix / largest, unit(system.rhs)) * (system.rhs_norm / largest)
 
 
 def aligned(state: np.ndarray, reference: np.ndarray) -> np.ndarray:

@@ -11,7 +11,6 @@ from ..circuits.cirq_circuits import pack, wide_operations
 from ..circuits.lowering import MOST_GATES, lower, size_bound
 from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError, import_extra
-from ..primitives.scripted import Scripted
 from ..selection.costed import Costed
 
 Progress = Callable[[int, int], None]  # done, total
@@ -36,7 +35,7 @@ class Backend(NamedTuple):
 BACKENDS = {"cirq": Backend(26, 5e3, 2e8), "qsim": Backend(28, 1e4, 2e9)}
 
 
-def runnable(ranking: Iterable[Costed], name: str) -> tuple[Costed, NarrowProgram]:
+def runnable(ranking: Iterable[Costed], name: str) -> Costed:
     """The cheapest circuit that is quick to simulate, or else the quickest one."""
     backend, options = BACKENDS[name], []
     for costed in ranking:
@@ -46,7 +45,7 @@ def runnable(ranking: Iterable[Costed], name: str) -> tuple[Costed, NarrowProgra
             gates, qubits = len(program.gates), program.width
         options.append((backend.seconds(gates, qubits), qubits, gates, costed, program))
         if program and options[-1][0] <= _QUICK_SECONDS:
-            return costed, program
+            return costed
     seconds, qubits, gates, costed, program = min(options, key=lambda option: option[:3])
     if program is None or seconds > LONGEST_SECONDS:
         fits_qsim = BACKENDS["qsim"].seconds(gates, qubits) <= LONGEST_SECONDS
@@ -54,7 +53,7 @@ def runnable(ranking: Iterable[Costed], name: str) -> tuple[Costed, NarrowProgra
             f"This circuit is too large for {name}: about {gates:,} gates on at least {qubits} "
             f"qubits. Use --backend {'qsim' if fits_qsim else 'spectral'}, or allow a larger error."
         )
-    return costed, program
+    return costed
 
 
 def final_state(
@@ -78,17 +77,6 @@ def final_state(
         if progress:
             progress(min(first + chunk, len(operations)), len(operations))
     return state.astype(complex) * np.exp(1j * program.phase)
-
-
-def run_solver(
-    solver: Scripted, program: NarrowProgram, backend: str, progress: Progress | None
-) -> tuple[np.ndarray, float]:
-    """The state of `solution` where all else is zero, and the probability of that."""
-    kept = final_state(program, backend, progress).reshape(2 ** solver.registers["solution"], -1)[
-        :, 0
-    ]
-    length = float(np.linalg.norm(kept))
-    return kept / length, length**2
 
 
 def _simulator(backend: str) -> tuple[Any, type]:
