@@ -10,12 +10,13 @@ from ..reports.document import Record
 from ..reports.formulas import Formulas
 from ..reports.record import record_of
 from ..reports.results import Comparison, Estimate
-from ..selection.advice import scaling_advice
 from ..selection.costed import Costed
 from ..selection.options import Options
 from ..selection.search import ranked
 from ..simulation.probing import checked
 from ..solvers.methods import METHODS
+from ..tasks.advice import blind_advice, scaling_advice
+from ..tasks.planning import ranked_tasks, with_readout
 from .keywords import Keywords, MethodName, spelled_out
 
 
@@ -38,12 +39,14 @@ def estimate(
             `failure_budget`. See docs/usage.md.
     """
     chosen = Options.of({"error": error, "method": method, **options})
-    return _estimate(checked(source_of(system)), chosen)
+    source = checked(source_of(system))
+    return _estimate(source, with_readout(source, chosen))
 
 
 def _estimate(source: Source, options: Options) -> Estimate:
-    ranking = ranked(source, options)
-    return Estimate(full_record(ranking[0], ranking, options), ranking[0].bloq)
+    ranking = ranked_tasks(source, options)
+    advice = blind_advice(ranking[0], source, options)
+    return Estimate(full_record(ranking[0], ranking, options, *advice), ranking[0].bloq)
 
 
 @spelled_out
@@ -59,6 +62,7 @@ def compare(
         raise InputError("compare runs every method, so it takes none.")
     chosen = Options.of({"error": error, "method": "best", **options})
     source, estimates, refusals = checked(source_of(system)), [], {}
+    chosen = with_readout(source, chosen)
     for name in METHODS:
         try:
             estimates.append(_estimate(source, chosen.for_method(name)))
@@ -97,6 +101,10 @@ def formulas(
         if chosen != Options(method=method, synthesis=chosen.synthesis):
             raise InputError("These options choose a circuit, so they need a system.")
         return Formulas(method, require_flag("hermitian", hermitian), chosen.synthesis)
+    if chosen.has_task:
+        raise InputError(
+            "Formulas are those of one solver, so they take no read-out and a known xi."
+        )
     costed = ranked(checked(source_of(system)), chosen)[0]
     method, hermitian = costed.candidate.method.name, costed.oracles.encoding.self_inverse
     return Formulas(method, hermitian, chosen.synthesis, costed)

@@ -13,11 +13,11 @@ from ..circuits.qref import to_qref
 from ..errors import import_extra, require_choice
 from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
-from ..selection.search import ranked
 from ..simulation import devices
 from ..simulation.precision import export_note
 from ..simulation.probing import checked, probed
 from ..simulation.statevector import LONGEST_SECONDS
+from ..tasks.planning import ranked_tasks, with_readout
 from .keywords import KeywordsWithMethod, spelled_out
 from .simulating import options_for
 
@@ -46,7 +46,7 @@ def export(
     require_choice("export format", to, TARGETS)
     chosen, source = options_for(options, error, hardware=to == "willow"), source_of(system)
     source = probed(source, LONGEST_SECONDS) if to == "willow" else checked(source)
-    costed = ranked(source, chosen)[0]
+    costed = ranked_tasks(source, with_readout(source, chosen))[0]
     if to == "cirq":
         text = to_json(to_cirq(costed.bloq))
     elif to == "qasm":

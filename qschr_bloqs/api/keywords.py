@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, TypedDict, TypeVar, get_args, get_type_hints
 
+from numpy.typing import ArrayLike
+
 from ..planning.kernels import Kernel
 from ..selection.options import Options
 
@@ -15,7 +17,7 @@ class Keywords(TypedDict, total=False):
     """docs/usage.md describes each, and `Options` holds the defaults."""
 
     precondition: Literal["auto", "on", "off"] | bool
-    xi: float | None
+    xi: float | Literal["unknown"] | None
     xi_factor: float
     kernel: Kernel | Literal["gaussian", "kaiser", "exponential"] | None
     encoding: Literal["auto", "stencil", "banded", "pauli", "dense", "sparse"] | str
@@ -27,6 +29,8 @@ class Keywords(TypedDict, total=False):
     physical_error: float
     cycle_time: float
     failure_budget: float
+    readout: str | ArrayLike | None
+    confidence: float
 
 
 class KeywordsWithMethod(Keywords, total=False):

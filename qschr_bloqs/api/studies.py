@@ -19,6 +19,7 @@ from ..reports.record import SCHEMA, plain, versions
 from ..reports.study_file import BLACK_BOX_KEYS, StudyPlan, parse_study, read_study
 from ..reports.study_report import StudyReport, result_columns
 from ..selection.options import Options
+from ..selection.readouts import Readout
 from ..simulation.statevector import Progress
 from .estimating import estimate
 from .journal import Journal, key_of
@@ -29,11 +30,14 @@ if TYPE_CHECKING:
 _MOST_WARNINGS = 10
 _TOKENS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 _ASSUMPTIONS = [
-    "ξ is taken as known, to within xi_factor. A black box with no ξ is costed at its worst one, "
+    "ξ is taken as known, to within xi_factor, unless it is 'unknown' or there is a read-out. "
+    "Costs "
+    "per success are then the expected ones of the whole task.",
+    "A black box with no ξ is costed at its worst one, "
     "and a model whose ξ is only bounded over that whole range.",
     "Rotations are priced from each point's error budget, by the synthesis model named below.",
     "A black box's queries cost oracle_t and rhs_t T gates, which are 0 unless they are given.",
-    "The output is the quantum state x/‖x‖. Reading it out is not counted.",
+    "With no read-out, the output is the quantum state x/‖x‖.",
     "Physical costs are for one run. A dash means that the point is beyond the physical model's "
     "range.",
 ]
@@ -69,9 +73,13 @@ def run_study(plan: StudyPlan, progress: Progress | None, journal: Journal) -> S
             results = failure = None
             try:
                 system = _system(point, plan.folder, opened)
-                key = key_of(_recorded(point), source_of(system).inputs | _identities(point))
+                options = {k: v for k, v in point.items() if k in attrs.fields_dict(Options)}
+                contents = source_of(system).inputs | _identities(point)
+                if options.get("readout") is not None:
+                    readout = Readout.of(options["readout"]).for_rows(system.size, plan.folder)
+                    options["readout"], contents["c"] = readout, readout.sha256
+                key = key_of(_recorded(point), contents)
                 if (results := journal.find(key)) is None:
-                    options = {k: v for k, v in point.items() if k in attrs.fields_dict(Options)}
                     results = result_columns(estimate(system, **options).to_dict())
                     journal.add(key, results)
                 else:
@@ -117,7 +125,7 @@ def _report(plan: StudyPlan, points: list[Record]) -> StudyReport:
         "title": plan.title,
         "sha256": plan.sha256,
         "plots": plan.plots,
-        "defaults": attrs.asdict(Options()),
+        "defaults": Options().recorded(),
     }
     return StudyReport(
         {

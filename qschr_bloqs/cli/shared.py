@@ -28,6 +28,13 @@ class _Whole(click.ParamType):
             self.fail(f"{value!r} is not a number.", param, ctx)
 
 
+class _Xi(_Whole):
+    name = "number|unknown"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return value if value == "unknown" else float(super().convert(value, param, ctx))
+
+
 def _number(text: str) -> float:
     return int(text) if text.isdecimal() else float(text)
 
@@ -61,8 +68,16 @@ problem_options = _group(
     ),
     click.option(
         "--xi",
-        type=float,
-        help="alpha |x| / |b|, or a guess of it. A black box's default is the worst.",
+        type=_Xi(),
+        help="alpha |x| / |b|, a guess of it, or unknown. A black box's default is the worst.",
+    ),
+    click.option(
+        "--readout",
+        metavar="WHAT",
+        help="norm, entry:I, mean, overlap:FILE, mass:I-J, samples:N or vector. Rows count from 0.",
+    ),
+    click.option(
+        "--confidence", type=float, help="That a read-out is within its error. Default 0.95."
     ),
     click.option("--xi-factor", type=float, metavar="C", help="xi is known only to this factor."),
     click.option("--kernel", metavar="NAME", help="gaussian, kaiser or exponential."),
@@ -116,7 +131,9 @@ physical_options = _group(
         "--cycle-time", type=float, metavar="SECONDS", help="One surface-code cycle. Default 1e-6."
     ),
     click.option(
-        "--failure-budget", type=float, help="Allowed chance of a fault in one run. Default 0.01."
+        "--failure-budget",
+        type=float,
+        help="Allowed chance of a fault in the whole task. Default 0.01.",
     ),
 )
 format_option = click.option(
@@ -145,7 +162,7 @@ def problem(options: dict[str, Any], output: Path | None) -> tuple[Any, dict[str
 
     options = given(options)
     name, rhs = options.pop("system", None), options.pop("rhs", None)
-    protect_inputs(output, name, rhs)
+    protect_inputs(output, name, rhs, options.get("readout", "").partition("overlap:")[2])
     if "overrides" in options:
         options["overrides"] = dict(map(_override, options["overrides"]))
     if not (box := {key: options.pop(key) for key in _BLACK_BOX if key in options}):

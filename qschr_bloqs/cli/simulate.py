@@ -11,7 +11,9 @@ from . import shared
 @shared.method_option
 @click.option("--backend", metavar="NAME", help="spectral (default), cirq, qsim or willow.")
 @click.option("--shots", type=int, help="For willow. Default 10000.")
-@click.option("--seed", type=int, help="For willow.")
+@click.option(
+    "--seed", type=int, help="For the measurements of willow, a read-out or --xi unknown."
+)
 @shared.physical_options
 @shared.output_options
 def command(format: str | None, output: Path | None, **options: Any) -> None:

@@ -48,28 +48,34 @@ def as_matrix(values: Any) -> scipy.sparse.csr_array:
     return matrix if matrix.data.imag.any() else scipy.sparse.csr_array(matrix.real)
 
 
-def as_vector(values: Any, size: int) -> np.ndarray:
-    shape = values.shape if scipy.sparse.issparse(values) else _numbers(values, "b").shape
-    if sum(length != 1 for length in shape) > 1:
-        raise InputError(f"b must be one row or one column, but its shape is {shape}.")
+def as_vector(values: Any, size: int, name: str = "b") -> np.ndarray:
+    shape = values.shape if scipy.sparse.issparse(values) else _numbers(values, name).shape
+    if sum(side != 1 for side in shape) > 1:
+        raise InputError(f"{name} must be one row or one column, but its shape is {shape}.")
     if np.prod(shape) != size:
-        raise InputError(f"b has length {int(np.prod(shape))}, but A has {size} rows.")
-    vector = _numbers(values.toarray() if scipy.sparse.issparse(values) else values, "b").ravel()
+        raise InputError(f"{name} has length {int(np.prod(shape))}, but A has {size} rows.")
+    vector = _numbers(values.toarray() if scipy.sparse.issparse(values) else values, name).ravel()
     vector = vector.astype(complex) if vector.imag.any() else vector.real.astype(float)
     bad = np.flatnonzero(~np.isfinite(vector))
     if bad.size:
         raise InputError(
-            f"b must be finite, but its entry {bad[0] + 1} (counting from 1) is {vector[bad[0]]}."
+            f"{name} must be finite, but its entry {bad[0] + 1} (counting from 1) is "
+            f"{vector[bad[0]]}."
         )
     if not vector.any():
-        raise InputError("b is zero, so x is zero and no quantum state stands for it.")
-    _check_range(vector, "b")
+        raise InputError(f"{name} is zero, so no quantum state stands for it.")
+    _check_range(vector, name)
     return vector
 
 
 def unit(vector: np.ndarray) -> np.ndarray:
     scaled = vector / np.abs(vector).max()  # squares of extreme entries would overflow
     return scaled / np.linalg.norm(scaled)
+
+
+def length(vector: np.ndarray) -> float:
+    largest = float(np.abs(vector).max())
+    return largest * float(np.linalg.norm(vector / largest))
 
 
 def hermitian_part_if_close(matrix: scipy.sparse.csr_array) -> scipy.sparse.csr_array | None:

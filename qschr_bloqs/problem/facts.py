@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..errors import InputError
 from .arrays import norm_bound, unit
+from .classical import Rival
 
 MOST_DENSE_ROWS = 2000
 ITERATIVE_MARGIN = 0.005
@@ -32,14 +33,14 @@ class SpectralFacts:
         sigma_min: A lower bound on the smallest singular value.
         gain_low, gain_high: Bounds on |x| / |b|.
         method: How these were found, for reports.
-        solve_seconds: Time of the classical solve, if one was run.
+        rival: The solve that was run for these, if a practitioner might have used it.
     """
 
     sigma_min: float
     gain_low: float
     gain_high: float
     method: str
-    solve_seconds: float | None = None
+    rival: Rival | None = None
 
 
 def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: bool) -> SpectralFacts:
@@ -52,16 +53,14 @@ def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: boo
         values = np.abs(np.linalg.eigvalsh(dense)) if hermitian else scipy.linalg.svdvals(dense)
         sigma_min, method = float(values.min()), "a dense decomposition"
         _refuse_singular(sigma_min, noise)
-        start = time.perf_counter()
-        gain = float(np.linalg.norm(np.linalg.solve(dense, b)))
-        seconds = time.perf_counter() - start
+        gain, rival = float(np.linalg.norm(np.linalg.solve(dense, b))), None
     else:
         start = time.perf_counter()
-        solve, solve_adjoint = _solvers(
+        solve, solve_adjoint, name = _solvers(
             scaled.astype(np.result_type(scaled.dtype, b.dtype)), hermitian
         )
         gain = float(np.linalg.norm(solve(b)))
-        seconds = time.perf_counter() - start
+        rival = Rival(name, time.perf_counter() - start)
         _refuse_singular(1 / gain, noise)
         sigma_min = _smallest_singular_value(
             solve, solve_adjoint, rows, np.result_type(scaled.dtype, b.dtype)
@@ -71,7 +70,7 @@ def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: boo
     drift = noise / sigma_min
     return SpectralFacts(
         (sigma_min - noise) * scale, gain * (1 - drift) / scale, gain * (1 + drift) / scale,
-        method, seconds,
+        method, rival,
     )  # fmt: skip
 
 
@@ -96,16 +95,20 @@ def _refuse_singular(sigma_min: float, noise: float) -> None:
         )
 
 
-def _solvers(matrix: scipy.sparse.csr_array, hermitian: bool) -> tuple[Solve, Solve]:
+def _solvers(matrix: scipy.sparse.csr_array, hermitian: bool) -> tuple[Solve, Solve, str]:
     if np.diff(matrix.indptr).min() == 0 or len(np.unique(matrix.indices)) < matrix.shape[0]:
         _refuse_singular(0, 0)
     if matrix.shape[0] > 10_000 and _bandwidth(matrix) > _WIDEST_FACTORED_BAND:
-        return _krylov(matrix, hermitian), _krylov(matrix.conj().T.tocsr(), hermitian)
+        return (
+            _krylov(matrix, hermitian),
+            _krylov(matrix.conj().T.tocsr(), hermitian),
+            "a Krylov method",
+        )
     try:
         factors = sparse_linalg.splu(matrix.tocsc())
     except RuntimeError:
         _refuse_singular(0, 0)
-    return factors.solve, lambda vector: factors.solve(vector, trans="H")
+    return factors.solve, lambda vector: factors.solve(vector, trans="H"), "sparse LU"
 
 
 def _bandwidth(matrix: scipy.sparse.csr_array) -> int:

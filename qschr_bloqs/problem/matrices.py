@@ -15,8 +15,10 @@ from .arrays import (
     as_matrix,
     as_vector,
     hermitian_part_if_close,
+    length,
     norm_bound,
 )
+from .classical import Rival, Timing, direct, fastest, iterative
 from .facts import SpectralFacts, definite_sign, matrix_facts
 from .sources import AnalysedSource
 from .stencil import Stencil, find_stencil
@@ -31,6 +33,7 @@ class MatrixSource(AnalysedSource):
     """
 
     rhs: np.ndarray
+    _rhs_unit = 1.0  # what scaling has divided b by
 
     def __init__(
         self, matrix: MatrixLike, rhs: ArrayLike | None, name: str, *, noise: float = 0,
@@ -57,6 +60,33 @@ class MatrixSource(AnalysedSource):
         if rhs is None:
             self.notes = ("No right-hand side was given, so b is all ones.",)
 
+    @property
+    def rhs_norm(self) -> float:
+        return self._rhs_unit * length(self.rhs)
+
+    @property
+    def is_real(self) -> bool:
+        return np.isrealobj(self.matrix) and np.isrealobj(self.rhs)
+
+    def classical(self, error: float) -> Timing | None:
+        return fastest(self._rivals, error, self.size, self.size)
+
+    @cached_property
+    def _rivals(self) -> list[Rival]:
+        is_narrow = self.matrix.nnz <= 3 * self.size
+        known = self.facts.rival
+        first = (
+            direct(self.matrix, self.rhs)
+            if known is None or is_narrow and "LU" in known.method
+            else known
+        )
+        return [
+            first,
+            *filter(
+                None, [None if is_narrow else iterative(self.matrix, self.rhs, self.hermitian)]
+            ),
+        ]
+
     def allowance(self, drift: float) -> float:
         return drift * self.facts.sigma_min
 
@@ -70,6 +100,7 @@ class MatrixSource(AnalysedSource):
     @cached_property
     def _as_given(self) -> "MatrixSource":
         source = MatrixSource(self.given, self.rhs, self.name, noise=self.noise, symmetrise=False)
+        source._rhs_unit = self._rhs_unit
         source.pauli_terms, source.inputs = self.pauli_terms, self.inputs
         source.notes = (
             *self.notes,
@@ -124,5 +155,6 @@ class MatrixSource(AnalysedSource):
         is_exact = (np.frexp(weights)[0] == 0.5).all()
         noise = 0 if is_exact else UNIT_ROUNDOFF * norm_bound(matrix)
         scaled = MatrixSource(matrix, rhs, self.name, noise=noise)
+        scaled._rhs_unit = float(np.abs(self.rhs).max() * weights.max())
         scaled.inputs, scaled.notes = self.inputs, self.notes
         return scaled

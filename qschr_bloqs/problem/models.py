@@ -1,11 +1,14 @@
 """Finite-difference models on the unit cube, known by closed forms and never built as matrices."""
 
 import math
-from functools import cached_property, reduce
+import re
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
+import scipy.sparse
 
 from ..errors import InputError, require_choice, require_number, require_whole
+from .classical import Rival, Timing, direct, fastest, iterative
 from .facts import SpectralFacts
 from .limits import check_shape
 from .matrices import MatrixSource
@@ -18,6 +21,8 @@ MODELS: dict[str, dict[str, float]] = {
     "convection-diffusion": {"dim": 1, "size": 64, "peclet": 4},
 }
 _SUMMED_MODES = 64  # odd modes an axis, beyond the wavenumber; the rest carry 1e-10 of |x|^2
+# The sizes, by dimension, at which a classical solve takes a few hundredths of a second.
+_TIMED_POINTS, _FACTORED_POINTS = {1: 100_000, 2: 128, 3: 22}, {1: 100_000, 2: 80, 3: 13}
 _MOST_MODES = 20_000_000
 
 
@@ -60,9 +65,30 @@ class ModelSource(AnalysedSource):
         excess = self.shift if diagonal > 0 and self.hermitian else None
         return Stencil((self.points,) * self.dim, (False,) * self.dim, kept, excess=excess)
 
+    @property
+    def rhs_norm(self) -> float:
+        return math.sqrt(self.size)
+
     def explicit(self) -> MatrixSource:
         check_shape(self.size, self.size, self.size * (2 * self.dim + 1))
         return MatrixSource(self.stencil.matrix(), np.ones(self.size), self.name)
+
+    def classical(self, error: float) -> Timing | None:
+        points = min(self.points, _TIMED_POINTS[self.dim])
+        timings = [
+            fastest(_rivals(self._resized(points), "iterative"), error, points**self.dim, self.size)
+        ]
+        if timings[0] is None or not timings[0].extrapolated:
+            points = min(points, _FACTORED_POINTS[self.dim])
+            timings.append(
+                fastest(
+                    _rivals(self._resized(points), "direct"), error, points**self.dim, self.size
+                )
+            )
+        return min(filter(None, timings), default=None)
+
+    def _resized(self, points: int) -> str:
+        return re.sub(r"size=[^,]*", f"size={points}", self.name)
 
     def definite_sign(self) -> int:
         lowest, highest = self.dim * self._eigenvalues(np.array([1, self.points])) - self.shift
@@ -146,6 +172,21 @@ class ModelSource(AnalysedSource):
 
     def _on_grid(self, operation: np.ufunc, per_axis: np.ndarray) -> np.ndarray:
         return reduce(operation.outer, [per_axis] * self.dim)
+
+
+@lru_cache(maxsize=64)
+def _rivals(description: str, kind: str) -> list[Rival]:
+    model = ModelSource(description)
+    matrix, rhs = scipy.sparse.csr_array(model.stencil.matrix()), np.ones(model.size)
+    if kind == "direct":
+        try:  # nested dissection takes rows^(3/2) in two dimensions, and rows^2 in three
+            return [direct(matrix, rhs)._replace(growth=(model.dim + 1) / 2)]
+        except (RuntimeError, np.linalg.LinAlgError):  # this size happens to resonate
+            return []
+    if model.dim == 1:
+        return []
+    laplacian = matrix + model.shift * scipy.sparse.eye_array(model.size) if model.shift else None
+    return [*filter(None, [iterative(matrix, rhs, model.hermitian, laplacian)])]
 
 
 def _parse(description: str) -> tuple[str, dict[str, float]]:

@@ -82,6 +82,18 @@ class OracleSource(Source):
     def explicit(self) -> NoReturn:
         raise InputError("A and b are given as oracles, so there are no entries to work on.")
 
+    @property
+    def is_real(self) -> bool:
+        if self.measured is None:
+            return self.bloqs is None
+        system = self.measured.system
+        return (
+            max(
+                abs(system.matrix.imag).max() / abs(system.matrix).max(), abs(system.rhs.imag).max()
+            )
+            < 1e-12
+        )
+
     def definite_sign(self) -> int:
         return int(self.stated.definite)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from .classical import Timing
 from .facts import SpectralFacts
 from .stencil import Stencil
 
@@ -70,6 +71,16 @@ class Source(abc.ABC):
         return self.explicit()
 
     @property
+    def rhs_norm(self) -> float:
+        """|b| in the user's units. An oracle's b is a unit vector."""
+        return 1.0
+
+    @property
+    def is_real(self) -> bool:
+        """Whether x is. A black box is taken to be."""
+        return True
+
+    @property
     def has_entries(self) -> bool:
         return self.prices is None and self.bloqs is None
 
@@ -82,9 +93,8 @@ class Source(abc.ABC):
     def stencil(self) -> Stencil | None:
         return None
 
-    @property
-    def solve_seconds(self) -> float | None:
-        """Time of the classical solve, if one was run."""
+    def classical(self, error: float) -> Timing | None:
+        """The time of a classical solve on this machine, where there is a matrix."""
         return None
 
     def scaling_lowers_kappa(self, factor: float) -> bool:
@@ -98,10 +108,6 @@ class AnalysedSource(Source):
     @property
     @abc.abstractmethod
     def facts(self) -> SpectralFacts: ...
-
-    @property
-    def solve_seconds(self) -> float | None:
-        return self.facts.solve_seconds
 
     def conditioning(self, alpha: float, guess: float | None, factor: float) -> Conditioning:
         facts = self.facts

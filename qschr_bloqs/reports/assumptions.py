@@ -7,6 +7,21 @@ from ..planning.synthesis import SYNTHESIS_MODELS
 from ..selection.costed import Costed
 from ..solvers.methods import METHODS
 
+_STATE = "The output is the quantum state x/‖x‖. Reading it out is not counted."
+_ONE_RUN = (
+    _STATE,
+    "Counts are for one run. The success probability is a lower bound, and a flag tells success.",
+)
+_MEANINGS = {
+    "norm": "‖x‖ is found to a relative error of δ",
+    "mass": "The share of ‖x‖² on those rows is found to an absolute error of δ",
+    "entry": "The entry is found to an error of δ‖x‖",
+    "mean": "The mean of N entries is found to an error of δ‖x‖/√N",
+    "overlap": "c†x is found to an error of δ‖c‖‖x‖",
+    "vector": "x is found to an ℓ₂ error of δ‖x‖",
+    "samples": "Each sample is drawn from within δ of |x|²/‖x‖², in total variation",
+}
+
 
 def assumptions(costed: Costed) -> list[str]:
     options = costed.options
@@ -17,15 +32,43 @@ def assumptions(costed: Costed) -> list[str]:
         f"{SYNTHESIS_MODELS[options.synthesis]}.",
         f"A Toffoli costs {T_PER_TOFFOLI} T, and uncomputing an And costs none. Cliffords and the "
         "spare qubit that these constructions borrow are not counted.",
-        "The output is the quantum state x/‖x‖. Reading it out is not counted.",
-        "Counts are for one run. The success probability is a lower bound, and a flag tells "
-        "success.",
+        *(_about_task(costed) if options.has_task else _ONE_RUN),
         *_about_oracles(costed),
         *costed.source.notes,
     ]
 
 
+def _about_task(costed: Costed) -> Iterator[str]:
+    options, route = costed.options, costed.candidate.route
+    yield (
+        "The total is a bound on the expected cost, failed runs included, and one run may take "
+        "longer. The logical and physical costs are those of the longest circuit."
+    )
+    if options.readout is None:
+        yield _STATE
+        if not route.shifted:
+            yield "The output is a mixture, so δ is a trace distance."
+    else:
+        yield f"{_MEANINGS[options.readout.kind]}, with a confidence of {options.confidence:g}."
+        if not route.reflects and options.readout.kind != "norm" or route.shifted:
+            yield "The later stages are costed for the case that ξ lies in the range found for it."
+        if costed.source.prices and options.readout.kind in ("entry", "mean", "overlap", "vector"):
+            yield "x is taken to be real. A complex x takes two runs, each at a finer error."
+    if any(stage.name == "try guesses" for stage in costed.stages):
+        yield "The search for ξ and the bound on its cost are this project's own, and unrefereed."
+
+
 def _about_xi(costed: Costed) -> str:
+    if costed.options.is_blind:
+        where = (
+            "The cost is that of the ξ at which the queries are worst."
+            if costed.source.xi_is_worst_case
+            else (
+                "Its true value serves only to say what that procedure costs here, and so which "
+                "is cheapest."
+            )
+        )
+        return f"ξ is unknown: no circuit and no schedule uses it. {where}"
     target, source = costed.target, costed.source
     span = f"between {target.xi_low:.4g} and {target.xi_high:.4g}"
     worst = source.xi_is_worst_case and costed.options.xi is None

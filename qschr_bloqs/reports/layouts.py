@@ -1,7 +1,6 @@
 """What the reports of an estimate, a simulation and a comparison say, and in which order."""
 
 from collections.abc import Iterator
-from decimal import ROUND_DOWN, Context
 from typing import Any
 
 from ..solvers.methods import METHODS
@@ -13,10 +12,10 @@ from .document import (
     Plot,
     Record,
     Table,
-    cell_text,
     duration,
     percent,
 )
+from .headlines import BESIDES, estimate_lead, is_task, oracles_are_free, race, simulation_lead
 
 LABELS = {
     "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
@@ -26,20 +25,9 @@ LABELS = {
     "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
     "inverted_kappa": "κ inverted", "xi_guess": "guess of ξ", "t_per_rotation": "T per rotation",
     "queries_a": "queries to A", "queries_b": "queries to b", "toffoli": "Toffolis",
-    "t_count": "T count", "t_per_success": "T count per success",
+    "norm": "‖x‖, from the success amplitude", "t_count": "T count",
+    "t_per_success": "T count per success",
 }  # fmt: skip
-
-
-BESIDES = " besides those of the oracles"
-
-
-def oracles_are_free(settings: Record) -> bool:
-    """For a report's source, or a study's point."""
-    return (
-        "kappa" in settings
-        and settings.get("system", "black box") == "black box"
-        and not (settings.get("oracle_t") or settings.get("rhs_t"))
-    )
 
 
 def label(key: str) -> str:
@@ -60,7 +48,13 @@ def estimate_document(record: Record) -> Document:
     costs = logical | {"success_probability": plan["success_probability"]}
     blocks: list[Block] = [
         *(_simulation_tables(record["simulation"]) if "simulation" in record else ()),
-        section_table("Logical cost of one run", costs, qubits="logical qubits"),
+        *([_total_table(record["total"])] if is_task(record) else []),
+        section_table(
+            f"Logical cost of {_run(record)}",
+            costs,
+            ("t_per_success", "success_probability") * is_task(record),
+            qubits="logical qubits",
+        ),
         _oracle_table(record),
         *_variant_table(record),
         _budget_table(record),
@@ -72,7 +66,7 @@ def estimate_document(record: Record) -> Document:
         *([_encoding_table(record)] if len(record["encodings"]) > 1 else []),
         provenance([record]),
     ]
-    lead = _simulation_lead(record) if "simulation" in record else _lead(record)
+    lead = simulation_lead(record) if "simulation" in record else estimate_lead(record)
     return Document(f"Cost of solving {problem['name']}", lead, blocks)
 
 
@@ -83,9 +77,9 @@ def comparison_document(records: list[Record]) -> Document:
     for record in records:
         logical, method, physical = record["logical"], record["plan"]["method"], record["physical"]
         success, cost = record["plan"]["success_probability"], logical["t_per_success"]
-        counts = [
-            Figure(f"{logical[key] / success:.3g}") for key in ("queries_a", "queries_b", "t_count")
-        ]
+        keys = ("queries_a", "queries_b", "t_count")
+        whole = record.get("total") or {key: logical[key] / success for key in keys}
+        counts = [Figure(f"{whole[key]:.3g}") for key in keys]
         rows.append([method, *counts, logical["qubits"], Figure(f"{cost / least:.2f}×")])
         machines.append(
             [
@@ -102,18 +96,25 @@ def comparison_document(records: list[Record]) -> Document:
     baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
     lead = (
         f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
-        f"{winner}{baseline} is cheapest: {least:.3g} T gates per success{BESIDES * free} on "
-        f"{best['logical']['qubits']:,} logical qubits."
+        f"{winner}{baseline} is cheapest: {least:.3g} T gates "
+        f"{'in all' if is_task(best) else 'per success'}{BESIDES * free} on "
+        f"{best['logical']['qubits']:,} logical qubits.{race(best)}"
     )
     blocks: list[Block] = [
-        Table("Cost per success", columns, rows),
         Table(
-            "One run",
+            f"Expected cost of the whole task: {best['total']['task']}"
+            if is_task(best)
+            else "Cost per success",
+            columns,
+            rows,
+        ),
+        Table(
+            _run(best).capitalize(),
             ("method", "success", "physical qubits", "run time", "code distance"),
             machines,
         ),
         _side_by_side(
-            "Where the T gates of one run go",
+            f"Where the T gates of {_run(best)} go",
             "oracle",
             records,
             lambda r: {o["name"]: o["t_count"] for o in r["oracles"]},
@@ -149,39 +150,25 @@ def settings(values: Record) -> str:
     return ", ".join(f"{key} = {value}" for key, value in values.items() if value not in (None, {}))
 
 
-def _lead(record: Record) -> str:
-    plan, logical, physical = record["plan"], record["logical"], record["physical"]
-    machine = ""
-    if physical["qubits"] is not None:
-        time = cell_text(duration(physical["seconds"]))
-        machine = f", or about {time} on {physical['qubits']:,} physical qubits"
-    source, success = record["inputs"]["source"], plan["success_probability"]
-    free = BESIDES * oracles_are_free(source)
-    chance = f", and succeeds at least {_rounded_down(100 * success)}% of the time" * (
-        success < 0.95
-    )
-    return (
-        f"One run of the {plan['method']} method solves {record['problem']['name']} to an error "
-        f"of {max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T "
-        f"gates{free} on {logical['qubits']:,} logical qubits{machine}{chance}."
-    )
+def _run(record: Record) -> str:
+    return "the longest circuit" if is_task(record) else "one run"
 
 
-def _rounded_down(value: float) -> str:
-    return f"{float(Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(value))):g}"
-
-
-def _simulation_lead(record: Record) -> str:
-    run, name = record["simulation"], record["problem"]["name"]
-    if "state" in run:
-        return (
-            f"On {run['backend']}, the {record['plan']['method']} method comes within "
-            f"{run['error']:.3g} of the solution of {name}, and succeeds with probability "
-            f"{run['success_probability']:.4f}."
+def _total_table(total: Record) -> Table:
+    stages: list[Record] = [*total["stages"], total | {"name": "total", "runs": None}]
+    rows = [
+        (
+            s["name"],
+            *(s[key] and Figure(f"{s[key]:.3g}") for key in ("runs", "queries_a", "t_count")),
         )
-    return (
-        f"The compact circuit for {name} keeps {run['success_probability']:.1%} of its shots, "
-        f"which are within {run['error']:.3g} of |x|² in total variation."
+        for s in stages
+    ]
+    shares = [min(stage["t_count"] / max(total["t_count"], 1), 1) for stage in stages]
+    return Table(
+        "Expected cost of the whole task",
+        ("stage", "runs", "queries to A", "T count"),
+        rows,
+        shares,
     )
 
 
@@ -230,12 +217,22 @@ def _response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
 
 def _physical_notes(record: Record) -> list[str]:
     physical, options = record["physical"], record["inputs"]["options"]
-    return [
-        physical["note"]
-        or f"Physical costs are for one run, by the {physical['model']} surface-code model: "
+    classical, covers = record["classical"], " for the whole task" * ("total" in record)
+    notes = (
+        [
+            f"The classical time is measured on this machine at {classical['measured_rows']:,} "
+            "rows, and "
+            "extrapolated by that solver's known growth. Memory is ignored."
+        ]
+        if classical.get("extrapolated")
+        else []
+    )
+    model = (
+        f"Physical costs are for {_run(record)}, by the {physical['model']} surface-code model: "
         f"error rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, failure "
-        f"budget {options['failure_budget']:g}."
-    ]
+        f"budget {options['failure_budget']:g}{covers}."
+    )
+    return [*notes, physical["note"] or model]
 
 
 def _physical_table(record: Record) -> Table:
@@ -244,8 +241,8 @@ def _physical_table(record: Record) -> Table:
         "classical": duration(record["classical"]["seconds"]),
     }
     return section_table(
-        "Physical cost of one run", record["physical"] | times, ("note",), qubits="physical qubits",
-        seconds="run time", classical="classical solve, for comparison",
+        f"Physical cost of {_run(record)}", record["physical"] | times, ("note",),
+        qubits="physical qubits", seconds="run time", classical="classical solve, for comparison",
     )  # fmt: skip
 
 
@@ -269,6 +266,12 @@ def _simulation_tables(simulation: Record) -> Iterator[Table]:
         ]
         yield Table(title, ("row", "real", "imaginary"), rows)
         return
+    if "queries_a" in simulation:
+        yield section_table(
+            "Simulation", scalars, ("success_probability",), error="error, in the units of δ"
+        )
+        yield from _rows_table(simulation)
+        return
     keys = ("probabilities", "standard_errors", "exact_probabilities", "noiseless_probabilities")
     sampled = [
         (row, Figure(f"{seen:.4f} ± {spread:.4f}"), Figure(f"{exact:.4f}"), Figure(f"{clean:.4f}"))
@@ -291,6 +294,17 @@ def _simulation_tables(simulation: Record) -> Iterator[Table]:
         full_two_qubit_gates="full circuit: two-qubit gates before routing",
         full_log10_fidelity="full circuit: log10 of predicted fidelity",
     )
+
+
+def _rows_table(simulation: Record) -> Iterator[Table]:
+    for key, exact in (("vector", "exact_vector"), ("probabilities", "exact_probabilities")):
+        if key in simulation:
+            pairs = list(zip(simulation[key], simulation[exact], strict=False))[:16]
+            yield Table(
+                f"First {len(pairs)} rows",
+                ("row", "found", "classical"),
+                [(k, *p) for k, p in enumerate(pairs)],
+            )
 
 
 def _side_by_side(title: str, heading: str, records: list[Record], column: Any) -> Table:

@@ -76,6 +76,8 @@ def flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in record.items():
         if key == "oracles":
             value = {part["name"]: part["t_count"] for part in value}
+        if key == "stages":
+            value = {stage["name"]: stage["t_count"] for stage in value}
         if isinstance(value, Mapping):
             row |= flattened(value, f"{prefix}{key}.")
         elif key not in ("response", "encodings"):

@@ -1,16 +1,17 @@
 """The JSON record of one estimate. docs/formats.md describes it."""
 
+import math
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-import attrs
 import numpy as np
 
 from .. import __version__
 from ..costs.logical import Gates, shares
 from ..costs.physical import Workload, physical_costs
 from ..costs.variants import Variant, oracle_calls
+from ..problem.classical import Timing
 from ..selection.costed import Costed
 from ..selection.options import Options
 from .assumptions import assumptions
@@ -25,8 +26,11 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
     work = Workload(
         costed.qubits, gates.t + price * gates.rotations, gates.toffoli, costed.counts.measurement
     )
-    chosen = attrs.asdict(asked, recurse=False)
-    chosen["kernel"] = getattr(asked.kernel, "name", asked.kernel)
+    # The run gets the share of the failure budget that it has of the task's T gates.
+    budget = options.failure_budget * min(costed.t_count / max(costed.t_per_success, 1), 1)
+    physical = physical_costs(
+        options.physical_model, work, options.hardware._replace(failure_budget=budget)
+    )
     return plain({
         "schema": SCHEMA,
         "problem": {
@@ -37,7 +41,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             "alpha": costed.oracles.alpha,
             "sigma_min": costed.oracles.alpha / target.kappa,
             "kappa": float(target.kappa),
-            "xi": float(target.xi),
+            "xi": float(math.sqrt(math.prod(target.true_xi)) if target.true_xi else target.xi),
             "xi_low": float(target.xi_low),
             "xi_high": float(target.xi_high),
             "xi_known": target.xi_known,
@@ -50,7 +54,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             "error": options.error,
             "error_bound": sum(costed.errors.values()),
             "success_probability": costed.success,
-            **costed.plan.parameters(),
+            **costed.parameters,
             "entry_bits": _entry_bits(costed.oracles.encoding),
             "synthesis": options.synthesis,
             "rotation_precision": costed.rotation_precision,
@@ -66,6 +70,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             "qubits": costed.qubits,
             "t_per_success": costed.t_per_success,
         },
+        "total": _total(costed, physical),
         "oracles": sorted(
             (
                 {"name": name, "calls": part.calls, "t_count": part.gates.t_count(price)}
@@ -85,16 +90,38 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             for other in ranking
         ],
         "assumptions": assumptions(costed) + notes,
-        "physical": physical_costs(options.physical_model, work, options.hardware),
-        "classical": {"seconds": source.solve_seconds},
+        "physical": physical,
+        "classical": _classical(costed),
         "response": [
             {"name": c.name, "bound": c.bound, "x": _short(c.x, 9), "y": _short(c.y, 5),
              "resolved": c.resolved}
             for c in costed.plan.curves()
         ],
-        "inputs": {"source": source.inputs, "options": chosen},
+        "inputs": {"source": source.inputs | _reference(options), "options": asked.recorded()},
         "versions": versions(),
     })  # fmt: skip
+
+
+def _reference(options: Options) -> Record:
+    digest = options.readout and options.readout.sha256
+    return {"c_sha256": digest} if digest else {}
+
+
+def _classical(costed: Costed) -> Record:
+    timing = costed.source.classical(costed.options.error)
+    return timing._asdict() if timing else dict.fromkeys(Timing._fields)
+
+
+def _total(costed: Costed, physical: Record) -> Record:
+    stages, readout = [stage._asdict() for stage in costed.stages], costed.options.readout
+    sums = {
+        key: sum(stage[key] for stage in stages) for key in ("queries_a", "queries_b", "t_count")
+    }
+    runs = costed.t_per_success / max(costed.t_count, 1)
+    scaled = {
+        key: physical[key] and physical[key] * runs for key in ("seconds", "failure_probability")
+    }
+    return {"task": readout.text if readout else "state", **sums, **scaled, "stages": stages}
 
 
 def _variant(costed: Costed, name: str) -> Record:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
-from ..oracles.solver import Solver
+from ..primitives.scripted import Scripted
 from .document import Document, Record
 from .html import to_html
 from .layouts import comparison_document, estimate_document, section_table
@@ -56,19 +56,21 @@ class Section(Mapping[str, Any]):
 class Estimate(Report):
     """The cost of one method on one system."""
 
-    def __init__(self, data: Record, bloq: Solver | None = None) -> None:
+    def __init__(self, data: Record, bloq: Scripted | None = None) -> None:
         super().__init__(data)
         self._bloq = bloq
         self.problem = Section("Problem", data["problem"])
         self.plan = Section("Plan", data["plan"])
         self.logical = Section("Logical cost of one run", data["logical"])
         self.physical = Section("Physical cost of one run", data["physical"])
+        self.total = Section("Expected cost of the whole task", data.get("total", {}))
+        self.classical = Section("Classical solve", data["classical"])
         self.oracles = tuple(Section("Oracle", row) for row in data["oracles"])
         self.assumptions: tuple[str, ...] = tuple(data["assumptions"])
 
     @property
-    def bloq(self) -> Solver:
-        """The solver that was counted, with registers `solution` and `flag`."""
+    def bloq(self) -> Scripted:
+        """The solver, with registers `solution` and `flag`, or a task's longest."""
         if self._bloq is None:
             raise InputError(
                 "A loaded report holds figures, not the circuit. Run `estimate` again."
@@ -98,8 +100,20 @@ class Simulation(Estimate):
     def state(self) -> np.ndarray:
         """The post-selected state, with the global phase that is closest to x."""
         if "state" not in self.simulation:
-            raise InputError("Sampling gives `probabilities`, not a state.")
+            raise InputError("This run gives `probabilities` or a `value`, not a state.")
         return np.array(self.simulation["state"]) @ np.array([1, 1j])
+
+    @property
+    def value(self) -> complex | np.ndarray:
+        """What was read out, in the user's own units: a number, x, or the rows that were drawn."""
+        run = self.simulation
+        if "value" in run:
+            return complex(*run["value"]) if run["value"][1] else run["value"][0]
+        if "vector" in run:
+            return np.array(run["vector"]) @ np.array([1, 1j])
+        if "samples" in run:
+            return np.array(run["samples"])
+        raise InputError("Nothing was read out. Give a `readout`.")
 
     @property
     def probabilities(self) -> np.ndarray:

@@ -35,13 +35,23 @@ def _each(schema: Schema, names: str) -> Schema:
 _COUNTS = _each(_AMOUNT, "queries_a queries_b toffoli rotations t_count qubits")
 _RUN = _each(_AMOUNT, "error success_probability") | {"backend": _TEXT}
 _SAMPLES = "probabilities standard_errors exact_probabilities noiseless_probabilities"
+_PAIR = _list(_NUMBER, minItems=2, maxItems=2)
+_OPTIONAL_RUN = _each(_list(_PAIR), "state vector exact_vector") | _each(_PAIR, "value exact")
+_OPTIONAL_RUN |= _each(_list(_NUMBER), _SAMPLES) | {"queries_a": _AMOUNT}
 _ESTIMATE = _object(
     {
-        "simulation": {
-            "if": {"required": ["state"]},
-            "then": _object(**_RUN, state=_list(_list(_NUMBER, minItems=2, maxItems=2))),
-            "else": _object(**_RUN, **_each(_list(_NUMBER), _SAMPLES)),
-        }
+        "simulation": _object(_OPTIONAL_RUN, **_RUN) | {
+            "dependentRequired": {
+                "value": ["exact", "queries_a"], "vector": ["exact_vector"],
+                "probabilities": ["exact_probabilities"],
+            },
+            "if": {"anyOf": [{"required": ["state"]}, {"required": ["queries_a"]}]},
+            "else": _object(**_each(_list(_NUMBER), _SAMPLES)),
+        },
+        "total": _object(
+            **_each(_AMOUNT, "queries_a queries_b t_count"), task=_TEXT, seconds=_or_null(_AMOUNT),
+            stages=_list(_object(name=_TEXT, **_each(_AMOUNT, "runs queries_a t_count"))),
+        ),
     },
     problem=_object(
         **_each(_TEXT, "name encoding"), **_each(_NUMBER, "alpha kappa xi"),
@@ -62,7 +72,11 @@ _ESTIMATE = _object(
         **_each(_or_null(_AMOUNT), "qubits seconds code_distance"), model=_TEXT,
         note=_or_null(_TEXT)
     ),
-    classical=_object(seconds=_or_null(_AMOUNT)),
+    classical=_object(seconds=_or_null(_AMOUNT))
+    | {
+        "if": _object(extrapolated={"not": {"enum": [None, False]}}),
+        "then": _object(measured_rows=_AMOUNT),
+    },
     response=_list(
         _object(
             {"resolved": {"type": "integer", "minimum": 0}},
@@ -108,6 +122,8 @@ def check_study(data: dict[str, Any]) -> None:
 def check_estimate(data: dict[str, Any]) -> None:
     _check(data, _ESTIMATE)
     run = data.get("simulation", {})
+    if "queries_a" in run:
+        _check(data, _object(total=_ANYTHING))
     groups = [{f"response[{k}].{a}": c[a] for a in "xy"} for k, c in enumerate(data["response"])]
     groups.append(
         {

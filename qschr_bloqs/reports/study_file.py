@@ -53,8 +53,12 @@ RESULTS = {
     "classical_seconds": "classical.seconds",
     "sha256": "inputs.source.sha256",
     "rhs_sha256": "inputs.source.rhs_sha256",
+    "queries_a_per_success": "total.queries_a",
+    "queries_b_per_success": "total.queries_b",
+    "total_seconds": "total.seconds",
+    "method_used": "plan.method",
+    "route": "plan.route",
 }
-PER_SUCCESS = {"queries_a_per_success": "queries_a", "queries_b_per_success": "queries_b"}
 
 
 @attrs.frozen
@@ -132,7 +136,7 @@ def _points(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
 def _plot(plot: Mapping[str, Any]) -> dict[str, str]:
     for key, column in plot.items():
         require_key("plot key", key, ["x", "y"])
-        require_key("column", str(column), [*GRID_KEYS, *RESULTS, *PER_SUCCESS])
+        require_key("column", str(column), [*GRID_KEYS, *RESULTS])
     if "x" not in plot:
         raise InputError("A plot needs an 'x'.")
     return {"x": plot["x"], "y": plot.get("y", "t_per_success")}

@@ -4,10 +4,11 @@ import math
 from typing import TYPE_CHECKING
 
 from .document import Block, Document, Notes, Plot, Record, Table, duration
-from .layouts import BESIDES, label, oracles_are_free, settings
+from .headlines import BESIDES, oracles_are_free
+from .layouts import label, settings
 from .plain_formats import flattened
 from .report import Report
-from .study_file import PER_SUCCESS, RESULTS
+from .study_file import RESULTS
 
 if TYPE_CHECKING:
     import pandas
@@ -20,15 +21,13 @@ _LABELS = {
     "error": "δ",
     "size": "points on an axis",
     "seconds": "run time",
+    "total_seconds": "time of the whole task",
 }
 
 
 def result_columns(record: Record) -> Record:
     flat = flattened(record)
-    columns: Record = {name: flat.get(path) for name, path in RESULTS.items()}
-    return columns | {
-        name: columns[count] / columns["success_probability"] for name, count in PER_SUCCESS.items()
-    }
+    return {name: flat.get(path) for name, path in RESULTS.items()}
 
 
 class StudyReport(Report):
@@ -54,7 +53,7 @@ class StudyReport(Report):
     def _rows(self) -> list[Record]:
         points = self._data["points"]
         inputs = dict.fromkeys(key for point in points for key in flattened(point["inputs"]))
-        empty = dict.fromkeys([*RESULTS, *PER_SUCCESS])
+        empty = dict.fromkeys(RESULTS)
         return [
             inputs | flattened(p["inputs"]) | (p["results"] or empty) | {"failure": p["failure"]}
             for p in points
@@ -83,7 +82,7 @@ class StudyReport(Report):
                 for name, ps in lines.items()
             }
             if series:
-                y_label = "run time in seconds" if y == "seconds" else _label(y)
+                y_label = _label(y) + " in seconds" * (y in ("seconds", "total_seconds"))
                 plots.append(Plot(f"{_label(y)} against {_label(x)}", _label(x), y_label, series))
         return plots
 
@@ -92,8 +91,13 @@ class StudyReport(Report):
         overridden = any("overrides" in point["inputs"] for point in self._data["points"])
         # A plan that was set by hand may miss its error, and so only look cheap.
         shown = (*varied, *["error_bound"] * overridden, *_SHOWN)
+        if any(row.get("readout") or row.get("xi") == "unknown" for row in rows):
+            shown = (*shown[:-1], "total_seconds")
         done = [row for row in rows if not row["failure"]]
-        cells = [[duration(row[k]) if k == "seconds" else row[k] for k in shown] for row in done]
+        cells = [
+            [duration(row.get(k)) if k.endswith("seconds") else row[k] for k in shown]
+            for row in done
+        ]
         lead = f"{len(done)} of {len(rows)} points were costed"
         if costs := [row["t_per_success"] for row in done]:
             lead += f", from {min(costs):.3g} to {max(costs):.3g} T gates per success"

@@ -1,0 +1,459 @@
+"""An unknown xi and the read-outs: their costs, their bounds under attack, and their real runs."""
+
+import numpy as np
+import pytest
+import scipy.optimize
+import scipy.stats
+from sweep.references import noise
+from systems import HERMITIAN, METHODS, TRIANGULAR, awkward_systems, distance, with_singular_values
+
+from qschr_bloqs import (
+    InputError,
+    LinearSystem,
+    compare,
+    estimate,
+    export,
+    load_report,
+    simulate,
+    study,
+)
+from qschr_bloqs.cli import main
+from qschr_bloqs.problem.system import source_of
+from qschr_bloqs.selection.options import Options
+from qschr_bloqs.simulation import spectral
+from qschr_bloqs.simulation.machines import Gates, Spectral
+from qschr_bloqs.simulation.outcomes import compared
+from qschr_bloqs.solvers import methods
+from qschr_bloqs.tasks import circuits
+from qschr_bloqs.tasks.planning import ranked_tasks, with_readout
+
+SYSTEMS = awkward_systems()
+model = LinearSystem.from_model
+
+
+def box(kappa=1000, **more):
+    return LinearSystem.black_box(kappa=kappa, qubits=20, **more)
+
+
+def planned(system, route=None, narrow=False, **options):
+    source, method = source_of(system), methods.METHODS[options["method"]]
+    routes = tuple(r for r in method.routes if route in (None, r.name))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(methods.METHODS, method.name, method._replace(routes=routes))
+        return ranked_tasks(source, with_readout(source, Options(**options)), narrow=narrow)[0]
+
+
+def machine_for(costed, seed=0):
+    return Spectral(*spectral.dense_system(costed, costed.source.explicit()), seed)
+
+
+@pytest.mark.parametrize("method", ["tuned", "kernel-reflection"])
+@pytest.mark.parametrize(
+    ("kappa", "error", "most"),
+    [(1e3, 1e-3, 20), (1e3, 1e-10, 36.5), (1e6, 1e-3, 22), (1e6, 1e-10, 38.5)],
+)
+def test_targets_with_xi_unknown(method, kappa, error, most):
+    result = estimate(box(kappa), method=method, error=error, xi="unknown")
+    assert 0.9 * most <= result.total.queries_a / kappa <= most and result.plan.error_bound <= error
+    said = " ".join(result.assumptions)
+    assert all(words in said for words in ("expected", "trace distance", "unrefereed"))
+
+
+@pytest.mark.parametrize(
+    ("readout", "most"), [("norm", 3100), ("mass:0-99", 4800), ("entry:7", 15_500)]
+)
+def test_targets_of_the_readouts(readout, most):
+    assert (
+        estimate(box(), method="best", error=1e-2, readout=readout).total.queries_a <= most * 1000
+    )
+
+
+@pytest.mark.parametrize("kappa", [1, 1.5, 29, 31, 1e30])
+@pytest.mark.parametrize(
+    "task",
+    [
+        {"xi": "unknown"},
+        {"readout": "mean"},
+        {"readout": "norm", "xi": 1},
+        {"readout": "samples:40"},
+    ],
+)
+def test_every_method_plans_at_any_kappa(kappa, task):
+    for result in compare(box(kappa), error=0.05, **task):
+        assert result.plan.error_bound <= 0.05 and result.total.t_count > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "task", [{}, {"xi": "unknown"}, {"readout": "mean"}, {"readout": "vector"}]
+)
+def test_the_stages_add_up_and_the_failure_budget_covers_them_all(method, task):
+    result = estimate(model("poisson"), method=method, error=0.01, **task)
+    total = result.to_dict()["total"]
+    for key in ("queries_a", "t_count"):
+        assert sum(stage[key] for stage in total["stages"]) == pytest.approx(total[key])
+    runs = total["t_count"] / result.logical.t_count
+    assert total["seconds"] == pytest.approx(runs * result.physical.seconds)
+    assert runs * result.physical.failure_probability <= 0.01 * (1 + 1e-9)
+    if not task:
+        assert runs == pytest.approx(1 / result.plan.success_probability)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_circuit_of_a_blind_solve_depends_on_the_true_xi(method):
+    low, high, worst = (estimate(box(xi=xi), method=method, xi="unknown") for xi in (2, 700, None))
+    assert low.bloq == high.bloq == worst.bloq and low.plan == high.plan
+    assert low.total.queries_a != high.total.queries_a
+    assert max(low.total.queries_a, high.total.queries_a) <= worst.total.queries_a * (1 + 1e-3)
+
+
+def exactly(job, values, weights):
+    """The expected queries and the trace distance on a diagonal system, over all paths."""
+    machine, x = Spectral(np.diag(values), weights), weights / values
+    levels, x = job.scan.levels, x / np.linalg.norm(x)
+    reach, queries, mixture = 1.0, 0.0, np.zeros((len(x), len(x)), complex)
+    for level, guess in enumerate(levels):
+        stop = 1.0
+        if level < len(levels) - 1:
+            queries += reach * job.probe.degree
+            stop = np.linalg.norm(machine.kept(circuits.probe(job.oracles, job.probe, guess))) ** 2
+        trials = [job._steps(level, k)[0] for k in range(job.scan.guesses.shape[1])]
+        kept = [(machine.kept(t), machine.kept(job._finished(t))) for t in trials]
+        for start in range(len(kept)):
+            chance = reach * stop / len(kept)
+            for passed, final in kept[start:] + kept[:start]:
+                queries += chance * (
+                    job.trial.degree + np.linalg.norm(passed) ** 2 * job.filter.degree
+                )
+                mixture += chance * np.outer(final, final.conj())
+                chance *= 1 - np.linalg.norm(final) ** 2
+        reach *= 1 - stop
+    ends = np.trace(mixture).real
+    return queries / ends, np.abs(np.linalg.eigvalsh(mixture / ends - np.outer(x, x))).sum() / 2
+
+
+@pytest.mark.parametrize(
+    ("method", "kappa"), [("tuned", 300), ("kernel-reflection", 1000), ("tuned", 12)]
+)
+def test_no_small_spectrum_beats_the_bound(method, kappa):
+    costed = planned(box(kappa), method=method, xi="unknown")
+    worst = np.zeros(2)
+
+    def badness(point, aim):
+        values, weights = np.append(float(kappa) ** -point[:2], 1), np.append(np.exp(point[2:]), 1)
+        weights /= np.linalg.norm(weights)
+        xi, found = np.linalg.norm(weights / values), exactly(costed.job, values, weights)
+        here = costed.job.work((xi, xi))
+        bound = sum(
+            s.runs * d
+            for s, d in zip(
+                here,
+                (p.degree for p in (costed.job.probe, costed.job.trial, costed.job.filter)),
+                strict=True,
+            )
+        )
+        assert found[0] <= bound * (1 + 1e-9) <= costed.queries_per_success * 1.001
+        np.maximum(worst, found, out=worst)
+        return -found[aim]
+
+    for aim in (0, 1):
+        scipy.optimize.differential_evolution(
+            badness,
+            [(0, 1)] * 2 + [(-9, 4)] * 2,
+            args=(aim,),
+            seed=aim,
+            popsize=5,
+            maxiter=7,
+            polish=False,
+        )
+    assert worst[0] >= 0.75 * costed.queries_per_success and 0.1e-3 <= worst[1] <= 0.91e-3
+
+
+ROUTES = [
+    ("tuned", "reflection"),
+    ("kernel-reflection", None),
+    ("qsvt", "reciprocal"),
+    ("tuned", "shifted"),
+    ("qsvt", "shifted"),
+]
+STEEP = with_singular_values([1, 0.3, 0.1, 0.02], 11, signs=[1, -1, 1, 1])
+RUNS = {
+    "real": (STEEP, noise(4)),
+    "complex": SYSTEMS["complex Hermitian"],
+    "negative": (-1e3 * model("poisson:size=6").matrix.toarray(), np.full(6, -0.01)),
+    "non-normal": SYSTEMS["non-normal"],
+}
+
+
+def runs_of(costed, count):
+    machine, system = machine_for(costed), costed.source.explicit()
+    results = [compared(costed.job.run(machine), costed, system) for _ in range(count)]
+    return results, machine.queries / count
+
+
+@pytest.mark.parametrize(("method", "route"), [*ROUTES, ("paper", None)])
+@pytest.mark.parametrize("name", RUNS)
+def test_blind_runs_keep_their_error_and_their_expected_queries(name, method, route):
+    if name == "non-normal" and route == "shifted":
+        pytest.skip("It is not Hermitian.")
+    costed = planned(
+        LinearSystem(*RUNS[name]), route, method=method, xi="unknown", encoding="dense"
+    )
+    results, queries = runs_of(costed, 300)
+    # The shifted route's bound is nearly exact, so the mean is allowed its standard errors.
+    assert queries <= costed.queries_per_success * (1.2 if route == "shifted" else 1.05)
+    assert np.mean([result["error"] ** 2 for result in results]) ** 0.5 <= 1e-3
+
+
+@pytest.mark.parametrize(("method", "route"), ROUTES[:4])
+@pytest.mark.parametrize("name", RUNS)
+@pytest.mark.parametrize("readout", ["norm", "entry:1", "mean", "overlap", "mass:1-2", "vector"])
+def test_a_readout_misses_no_more_often_than_its_confidence_allows(readout, name, method, route):
+    if name == "non-normal" and route == "shifted":
+        pytest.skip("It is not Hermitian.")
+    matrix, rhs = RUNS[name]
+    x, c = np.linalg.solve(matrix, rhs), noise(len(rhs), imaginary=True)
+    wanted = {
+        "norm": np.linalg.norm(x), "entry:1": x[1], "mean": x.mean(), "overlap": np.vdot(c, x),
+        "mass:1-2": np.linalg.norm(x[1:3]) ** 2 / np.linalg.norm(x) ** 2,
+    }  # fmt: skip
+    options = {"readout": c if readout == "overlap" else readout, "error": 0.05, "confidence": 0.8}
+    costed = planned(LinearSystem(matrix, rhs), route, method=method, encoding="dense", **options)
+    results, queries = runs_of(costed, 20)
+    if readout in wanted:
+        assert complex(*results[0]["exact"]) == pytest.approx(wanted[readout])
+    misses = sum(result["error"] > 0.05 for result in results)
+    assert (
+        scipy.stats.binom.sf(misses - 1, 20, 0.2) > 0.02
+        and queries <= costed.queries_per_success * 1.02
+    )
+
+
+def test_the_norms_error_is_used_and_not_exceeded():
+    costed = planned(
+        LinearSystem(*RUNS["real"]), "reflection", method="tuned", readout="norm", error=0.02
+    )
+    errors = np.array([result["error"] for result in runs_of(costed, 400)[0]])
+    assert 0.005 <= np.mean(errors > 0.02) <= 0.05
+
+
+@pytest.mark.parametrize(("count", "stage"), [(3, "try guesses"), (2000, "solve and measure")])
+def test_samples_follow_the_solution(count, stage):
+    matrix, rhs = SYSTEMS["non-normal"]
+    result = simulate(
+        LinearSystem(matrix, rhs), method="tuned", readout=f"samples:{count}", error=0.01, seed=1
+    )
+    weights = np.abs(np.linalg.solve(matrix, rhs)) ** 2
+    seen = np.bincount(result.value, minlength=7)
+    assert stage in [s["name"] for s in result.total.stages] and len(result.value) == count
+    assert scipy.stats.chisquare(seen, count * weights / weights.sum()).pvalue > 1e-3
+
+
+class Both(Gates):
+    """Runs the gates, and holds each distribution to the spectral one."""
+
+    def readings(self, circuit, estimation):
+        found = super().readings(circuit, estimation)
+        np.testing.assert_allclose(found, self.spectral.readings(circuit, estimation), atol=2e-4)
+        self.checked += 1
+        return found
+
+
+@pytest.mark.parametrize(("method", "route"), [ROUTES[0], ROUTES[1], ROUTES[3]])
+@pytest.mark.parametrize("readout", ["entry:1", "norm"])
+def test_readouts_run_gate_by_gate_with_the_spectral_distributions(readout, method, route):
+    system = LinearSystem([[-3, 1], [1, -3]], [0, -2])
+    options = {"readout": readout, "error": 0.25, "confidence": 0.8, "encoding": "dense"}
+    costed = planned(system, route, narrow=True, method=method, **options)
+    machine = Both("qsim", 2, costed.oracles.axes, seed=2)
+    machine.spectral, machine.checked = machine_for(costed), 0
+    assert (
+        compared(costed.job.run(machine), costed, costed.source)["error"] <= 0.25
+        and machine.checked
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "route", "options"),
+    [
+        *((method, route, {}) for method, route in ROUTES),
+        ("paper", None, {"precondition": "off"}),
+        ("paper", None, {"precondition": "on"}),
+        ("paper", None, {"kernel": "exponential"}),
+        ("tuned", "kernel", {}),
+    ],
+)
+def test_the_gates_leave_x_with_the_phase_that_a_readout_takes_out(method, route, options):
+    matrix, rhs = -np.array([[3, 0.3j], [-0.3j, 3]]), np.array([0, 2j])
+    settings = {
+        "readout": "entry:1",
+        "error": 0.25,
+        "xi": 1.117,
+        "xi_factor": 1.05,
+        "encoding": "dense",
+    }
+    job = planned(
+        LinearSystem(matrix, rhs), route, narrow=True, method=method, **settings, **options
+    ).job
+    prepared, x = (
+        job._prepared(job.known, 0.2),
+        np.linalg.solve(matrix / job.oracles.alpha, rhs / 2),
+    )
+    found = Gates("qsim", 2, ()).kept(prepared.circuit) / prepared.gain
+    assert np.linalg.norm(
+        found * (np.linalg.norm(x) if job.route.reflects else 1) - x
+    ) <= 0.25 * np.linalg.norm(x)
+
+
+@pytest.mark.parametrize("readout", ["entry:5", "mass:2-6", "vector", "samples:2"])
+def test_a_padded_grids_rows_are_read_by_their_own_numbers(readout):
+    system = LinearSystem(model("poisson:dim=2,size=3").matrix + 6 * np.eye(9), np.arange(9) - 1j)
+    costed = planned(
+        system,
+        "shifted",
+        narrow=True,
+        method="tuned",
+        readout=readout,
+        error=0.25,
+        encoding="stencil",
+    )
+    job, exact, gates = costed.job, machine_for(costed), Gates("qsim", 9, costed.oracles.axes)
+    if readout == "vector":
+        test = job._test(job._steps(job.known)[0], -1j)[1]
+        np.testing.assert_allclose(*(np.abs(m.fringes(test)) for m in (gates, exact)), atol=1e-4)
+    elif readout == "samples:2":
+        state = job.solve.run(gates).state
+        assert distance(state[:9], system.matrix.toarray(), system.rhs) <= 0.25
+    else:
+        circuit = job._step(job.known)[1] if "mass" in readout else job._steps(job.known)[1][1][0]
+        assert np.linalg.norm(gates.kept(circuit)) == pytest.approx(
+            np.linalg.norm(exact.kept(circuit)), abs=1e-4
+        )
+
+
+def test_simulate_runs_a_blind_solve_and_a_readout_as_gates():
+    system, options = (
+        LinearSystem(*TRIANGULAR),
+        {"method": "kernel-reflection", "backend": "cirq", "seed": 3},
+    )
+    assert simulate(system, xi="unknown", error=0.05, **options).error <= 0.05
+    result = simulate(system, readout="norm", error=0.25, **options)
+    assert result.value == pytest.approx(np.linalg.norm(np.linalg.solve(*TRIANGULAR)), rel=0.25)
+
+
+def test_a_seed_repeats_a_run_and_the_report_keeps_it(tmp_path):
+    system = LinearSystem(np.diag([1e-3, 1]) @ STEEP[:2, :2], [5, -7])
+    first, again, other = (
+        simulate(system, readout="entry:0", method="best", scale="rows", seed=seed)
+        for seed in (1, 1, 2)
+    )
+    x = np.linalg.solve(system.matrix.toarray(), system.rhs)
+    assert first.value == again.value != other.value and abs(
+        first.value - x[0]
+    ) <= 1e-3 * np.linalg.norm(x)
+    first.save(tmp_path / "run.json")
+    assert f"{first.value:.6g}" in repr(load_report(tmp_path / "run.json"))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"error": 1e-5},
+        {"error": 1e-3, "scale": "rows", "xi_factor": 3},
+        {"error": 0.1, "backend": "qsim"},
+    ],
+)
+def test_a_plain_simulation_gives_the_norm_too(method, options):
+    matrix, rhs = HERMITIAN if "backend" in options else (30 * STEEP, noise(4))
+    result = simulate(LinearSystem(matrix, rhs), method=method, **options)
+    assert result.simulation.norm == pytest.approx(
+        np.linalg.norm(np.linalg.solve(matrix, rhs)), rel=options["error"]
+    )
+
+
+def test_readouts_take_the_shifted_route_where_it_is_cheaper():
+    result = estimate(model("poisson:size=4096"), method="tuned", readout="mean", error=0.01)
+    assert result.plan.route == "shifted" and result.total.queries_a < 10 * result.problem.kappa
+
+
+@pytest.mark.parametrize(("factor", "said"), [(2, False), (30, True)])
+def test_the_report_says_when_a_loose_xi_is_worse_than_none(factor, said):
+    result = estimate(box(), method="tuned", xi_factor=factor)
+    assert any("knowing nothing" in text for text in result.assumptions) == said
+
+
+def test_a_given_xi_spares_the_search():
+    blind, told = (estimate(box(xi=30), method="tuned", readout="mean", xi=xi) for xi in (None, 30))
+    assert [s["name"] for s in told.total.stages] == ["estimate the overlap"]
+    assert told.total.t_count < blind.total.t_count
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"readout": "entry:2"}, "Row 2 is out of range: the rows are 0 to 1"),
+        ({"readout": "entry:-1"}, "Row -1"),
+        ({"readout": "entry"}, "entry:I"),
+        ({"readout": "mass:1-0"}, "is empty"),
+        ({"readout": "mass:0-5"}, "Row 5"),
+        ({"readout": [1, 2, 3]}, "c has length 3, but A has 2 rows"),
+        ({"readout": [0, 0]}, "c is zero"),
+        ({"readout": "overlap:absent.csv"}, "No such file"),
+        ({"readout": "samples:0"}, "number of samples"),
+        ({"readout": "nrom"}, "Did you mean 'norm'"),
+        (
+            {"readout": "norm", "confidence": 95},
+            "confidence must be a number strictly between 0 and 1",
+        ),
+        ({"readout": "norm", "error": 1e-12}, "at least 1e-10"),
+        ({"xi": "unkown"}, "'unknown'"),
+        ({"xi": "unknown", "xi_factor": 2}, "both unknown"),
+        ({"xi": "unknown", "overrides": {"nodes": 2}}, "nodes fixes one circuit"),
+    ],
+)
+def test_a_bad_task_is_named(options, message):
+    with pytest.raises(InputError, match=message):
+        estimate(LinearSystem(*HERMITIAN), **options)
+
+
+def test_commands_studies_and_exports_take_tasks(tmp_path, capsys):
+    (tmp_path / "c.csv").write_text("1\n2\n3\n4\n")
+    (tmp_path / "s.toml").write_text(
+        '[grid]\nsystem = "poisson:size=4"\nmethod = "tuned"\n'
+        'readout = ["overlap:c.csv", "norm"]\nconfidence = 0.9'
+    )
+    frame = study(tmp_path / "s.toml")
+    alone = estimate(model("poisson:size=4"), method="tuned", readout=[1, 2, 3, 4], confidence=0.9)
+    assert (frame.t_per_success[0], frame.total_seconds[0]) == (
+        alone.total.t_count,
+        alone.total.seconds,
+    )
+    assert main(["compare", "poisson:size=4", "--xi", "unknown"]) == 0
+    assert "Expected cost of the whole task" in capsys.readouterr().out
+    options = {"method": "kernel-reflection", "readout": "mass:0-1", "error": 0.2}
+    text, longest = (
+        export(model("poisson:size=2"), to="qasm", **options),
+        estimate(model("poisson:size=2"), **options),
+    )
+    assert "creg reading" in text and f"// {longest.logical.toffoli} Toffolis" in text
+    assert "queries_a" in export(box(), to="qref", readout="mean")
+
+
+@pytest.mark.parametrize(
+    ("system", "method", "extrapolated"),
+    [
+        (model("poisson"), "banded LU", False),
+        (model("poisson:dim=2,size=20"), "sparse LU", False),
+        (LinearSystem(noise(30, 30)), "dense LU", False),
+        (LinearSystem(model("poisson:dim=3,size=20").matrix), "PyAMG with CG", False),
+        (model("poisson:dim=3,size=1000"), "PyAMG with CG", True),
+        (model("helmholtz:dim=2,size=5000,k=6"), "PyAMG with BiCGStab", True),
+    ],
+)
+def test_the_headline_names_the_classical_rival_and_the_winner(system, method, extrapolated):
+    result = estimate(system, method="tuned")
+    assert (result.classical.method, result.classical.extrapolated) == (method, extrapolated)
+    winner = "quantum" if result.total.seconds < result.classical.seconds else "classical"
+    assert method in repr(result) and f"{winner} wins by a factor" in repr(result)
+    assert ("extrapolation" in repr(result)) == extrapolated
