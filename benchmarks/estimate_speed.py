@@ -40,6 +40,14 @@ for name, matrix in [
     show(
         f"{name}, as a matrix: tuned, every encoding tried", cold(every_encoding)[0], "s", under=0.5
     )
+for task in (
+    "xi='unknown'",
+    *(f"readout={r!r}" for r in ("norm", "entry:0", "mass:0-9", "samples:100", "vector")),
+):
+    slowest = max(
+        cold(black_box(k, f"method='best', {task}"), repeats=1)[0] for k in (10, 1e3, 1e12, 1e30)
+    )
+    show(f"black box, best, {task}, slowest of κ = 10 to 1e30", slowest, "s", under=2)
 STUDY = """
 frame = study(kappa=[10.0**k for k in range(2, 12)], error=[1e-2, 1e-4, 1e-6, 1e-8, 1e-10],
               method=["paper", "tuned", "qsvt", "kernel-reflection"], qubits=20)
