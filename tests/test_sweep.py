@@ -13,15 +13,24 @@ from qualtran import Bloq, DecomposeTypeError
 from qualtran import testing as qualtran_testing
 from qualtran.drawing import PrettyGraphDrawer, get_musical_score_data
 from qualtran.resource_counting import QECGatesCost, QubitCount, generalizers, get_cost_value
-from sweep import checks, encoding_examples, oracle_examples, primitive_examples, simulator
+from sweep import (
+    checks,
+    encoding_examples,
+    oracle_examples,
+    primitive_examples,
+    simulator,
+    table_examples,
+)
 from sweep.references import momenta
 
 import qschr_bloqs
 from qschr_bloqs import InputError, oracles, to_cirq
 from qschr_bloqs.block_encodings import BasisState, BlackBoxEncoding, BlackBoxState
 from qschr_bloqs.oracles import Momentum
+from qschr_bloqs.primitives.erasure import Forget
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
+FAMILIES |= table_examples.FAMILIES
 EXAMPLES = {
     f"{name} {i}": example
     for name, family in FAMILIES.items()
@@ -45,7 +54,7 @@ def test_no_bloq_class_escapes_the_sweep():
     }
     assert (
         classes - {type(example.bloq) for family in FAMILIES.values() for example in family.small}
-        == BLACK_BOXES
+        == BLACK_BOXES | {Forget}  # which is a measurement, and is swept as part of `Erase`
     )
 
 

@@ -20,7 +20,20 @@ class Keywords(TypedDict, total=False):
     xi: float | Literal["unknown"] | None
     xi_factor: float
     kernel: Kernel | Literal["gaussian", "kaiser", "exponential"] | None
-    encoding: Literal["auto", "stencil", "banded", "pauli", "dense", "sparse"] | str
+    encoding: (
+        Literal[
+            "auto",
+            "stencil",
+            "banded",
+            "pauli",
+            "dense",
+            "sparse",
+            "packed",
+            "balanced",
+            "diagonals",
+        ]
+        | str
+    )
     scale: Literal["none", "rows", "auto"] | str
     synthesis: SynthesisName | str
     max_qubits: int | None

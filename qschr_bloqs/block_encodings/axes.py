@@ -1,5 +1,7 @@
 """The axes of a grid, and the circuits that move along one."""
 
+from typing import Any
+
 import attrs
 
 from ..planning import symbols as y
@@ -82,8 +84,8 @@ def step(
     undo()
 
 
-def place_of(row: int, axes: tuple[Axis, ...]) -> int:
-    """A row's index in a register that holds the grid's coordinates."""
+def place_of(row: Any, axes: tuple[Axis, ...]) -> Any:
+    """Where rows stand in a register that holds the grid's coordinates."""
     place = shift = 0
     for axis in reversed(axes):
         row, coordinate = divmod(row, axis.points or 2**axis.bits)

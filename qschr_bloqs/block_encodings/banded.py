@@ -10,10 +10,14 @@ from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import Add, less_than
 from ..primitives.data import Data, as_data
+from ..primitives.erasure import Read, best_read_bits
 from ..primitives.gates import Script
-from ..primitives.lookup import Lookup, best_swap_bits, looked_up
+from ..primitives.lookup import Lookup, looked_up
+from ..primitives.multiplexers import AngleTable, angle_source
 from ..primitives.naming import Naming
-from ..primitives.script import Wires, split
+from ..primitives.script import Wires, Wiring, split
+from ..primitives.sizes import index_bits
+from ..primitives.weighing import typical_t_count
 from ..problem.arrays import MatrixLike
 from ..problem.matrices import MatrixSource
 from .base import MatrixOracle, row_bits
@@ -25,7 +29,7 @@ class BandedEncoding(MatrixOracle):
     """A few diagonals with varying entries. Only the entries are looked up.
 
     alpha is the sum of the diagonals' largest moduli; real and imaginary parts count apart. An
-    entry becomes an amplitude by comparison with a uniform register, so it takes no rotation.
+    entry becomes an amplitude by comparison with a uniform register, or by a tabled rotation.
 
     Args:
         system_bitsize: n.
@@ -33,6 +37,9 @@ class BandedEncoding(MatrixOracle):
         entry_bits: Precision of an entry.
         swap_bits: QROAM's k.
         self_inverse: Whether terms 2i and 2i + 1 are each other's adjoints.
+        rotates: Whether to add an angle to a shared gradient, and undo lookups by measurement.
+            That takes one ancilla in place of `entry_bits`.
+        values: If not 0, how many distinct entries there are. A rotation then looks up a code.
         offsets: Row less column, for each diagonal. None costs the shape alone.
         entries: Each diagonal over its largest entry, by column.
         neglected: Bound on the norm of what was dropped from A, or moved to make it Hermitian.
@@ -48,6 +55,8 @@ class BandedEncoding(MatrixOracle):
     entry_bits: Size
     swap_bits: Size = attrs.field(default=0, kw_only=True)
     self_inverse: bool = attrs.field(default=False, kw_only=True)
+    rotates: bool = attrs.field(default=False, kw_only=True)
+    values: Size = attrs.field(default=0, kw_only=True)
     offsets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     entries: Data = attrs.field(default=None, converter=as_data, kw_only=True)
     neglected: float = attrs.field(default=0, kw_only=True)
@@ -58,7 +67,7 @@ class BandedEncoding(MatrixOracle):
 
     @property
     def ancilla_bitsize(self) -> Size:
-        return self.terms.bits + self.entry_bits
+        return self.terms.bits + (1 if self.rotates else self.entry_bits)
 
     @property
     def alpha(self) -> Real:
@@ -66,39 +75,81 @@ class BandedEncoding(MatrixOracle):
 
     @property
     def epsilon(self) -> Real:
-        return self.neglected + 2 * self.alpha / 2**self.entry_bits
+        return self.neglected + (math.pi if self.rotates else 2) * self.alpha / 2**self.entry_bits
+
+    @property
+    def branches(self) -> float:
+        return float(self.terms.count * (2 if self.rotates else 2**self.entry_bits))
 
     def on_symbols(self, let: Naming) -> "BandedEncoding":
         let.note(self.swap_bits, "QROAM", "no QROAM")
+        let.note(self.rotates, "by rotation")
+        let.note(self.values, "coded")
         return BandedEncoding(
             let(y.n, self.system_bitsize),
             self.terms.on_symbols(let),
             let(y.entry_bits, self.entry_bits),
             swap_bits=let(y.swap_bits, self.swap_bits, below=""),
             self_inverse=self.self_inverse,
+            rotates=self.rotates,
+            values=let(y.table_entries, self.values, least=2, below=""),
         )
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
-        bits, terms, precision = self.system_bitsize, self.terms, self.entry_bits
+        bits, terms = self.system_bitsize, self.terms
         index, level = split(ancilla, terms.bits)
-        thresholds = Lookup(
-            terms.count * 2**bits, terms.bits + bits, precision, s.data(self._thresholds),
-            swap_bits=self.swap_bits,
-        )  # fmt: skip
-        steps = Lookup(terms.count, terms.bits, bits, s.data(lambda: self.offsets.array % 2**bits))
+        steps = (Read if self.rotates else Lookup)(
+            terms.count, terms.bits, bits, s.data(lambda: self.offsets.array % 2**bits)
+        )
         with terms.weighted(s, index):
-            with s.frame() as undo:
-                s.hadamards(level, precision)
-            with (
-                looked_up(s, thresholds, [index, system]) as threshold,
-                less_than(s, level, threshold, precision) as below,
-            ):
-                s.z(below)
-            undo()
+            (self._rotate if self.rotates else self._compare)(s, [index, system], level)
             with looked_up(s, steps, index) as step:
                 s.add(Add(bits), step, system)
             if self.self_inverse:
                 s.x(index[-1])
+
+    @property
+    def _table_shape(self) -> tuple[Size, Size]:
+        return self.terms.count * 2**self.system_bitsize, self.terms.bits + self.system_bitsize
+
+    def _compare(self, s: Script, address: Wiring, level: Wires) -> None:
+        precision = self.entry_bits
+        thresholds = Lookup(
+            *self._table_shape, precision, s.data(self._thresholds), swap_bits=self.swap_bits
+        )
+        with s.frame() as undo:
+            s.hadamards(level, precision)
+        with (
+            looked_up(s, thresholds, address) as threshold,
+            less_than(s, level, threshold, precision) as below,
+        ):
+            s.z(below)
+        undo()
+
+    def _rotate(self, s: Script, address: Wiring, target: Wires) -> None:
+        """A reflection, so that it is its own inverse."""
+        (entries, bits), angles = (
+            self._table_shape,
+            s.data(lambda: 2 * np.arccos(self.entries.array.ravel())),
+        )
+        table = AngleTable(self.entry_bits, self.swap_bits, shared=True, measured=True)
+        s.z(target[0])
+        if self.values == 0:
+            with angle_source(s, table, bits) as source:
+                source.ry(angles, address, bits, entries, target[0])
+            return
+        distinct, code_bits = (
+            s.data(lambda: np.unique(angles, return_inverse=True)),
+            index_bits(self.values),
+        )
+        with s.frame() as undo:
+            code = s.allocate(code_bits)
+            s.add(
+                Read(entries, bits, code_bits, distinct[1], swap_bits=self.swap_bits), address, code
+            )
+        with angle_source(s, attrs.evolve(table, swap_bits=0), code_bits) as source:
+            source.ry(distinct[0], code, code_bits, self.values, target[0])
+        undo()
 
     def _thresholds(self) -> np.ndarray:
         """Negating the levels below t leaves an average of 1 - 2t / 2**entry_bits."""
@@ -142,6 +193,20 @@ def encode_bands(source: MatrixSource) -> BandedEncoding:
 def refine_bands(
     coarse: BandedEncoding, tolerance: float, bits: int | None, swap_limit: int
 ) -> BandedEncoding:
-    bits = bits or math.ceil(math.log2(2 / tolerance))
-    swap_bits = best_swap_bits(coarse.terms.count * 2**coarse.system_bitsize, bits, swap_limit)
-    return attrs.evolve(coarse, entry_bits=bits, swap_bits=swap_bits)
+    bits, entries = (
+        bits or math.ceil(math.log2(math.pi / tolerance)),
+        coarse.terms.count * 2**coarse.system_bitsize,
+    )
+    values = len(np.unique(2 * np.arccos(coarse.entries.array)))
+    words = {0: bits} | ({values: index_bits(values)} if 1 < values < entries // 4 else {})
+    options = (
+        attrs.evolve(
+            coarse,
+            entry_bits=bits,
+            rotates=True,
+            values=count,
+            swap_bits=best_read_bits(entries, size, swap_limit),
+        )
+        for count, size in words.items()
+    )
+    return min(options, key=typical_t_count)

@@ -43,8 +43,8 @@ class Encoding(Scripted, BlockEncoding):
         return False
 
     @property
-    def resource_bitsize(self) -> int:
-        return 0
+    def resource_bitsize(self) -> Size:
+        return self.gradient_bits
 
     @property
     def signal_state(self) -> BlackBoxPrepare:
@@ -100,6 +100,11 @@ class MatrixOracle(Encoding):
     @property
     def epsilon(self) -> Real:
         return self.neglected
+
+    @property
+    def branches(self) -> float:
+        """About how many basis states one column is spread over, in the middle of a query."""
+        return 2.0**self.ancilla_bitsize
 
     @property
     def valid_rows(self) -> Size:

@@ -188,7 +188,7 @@ def refine_entries(
 ) -> SparseEncoding:
     places, place_bits = exact.rows * 2**exact.slot_bits, exact.system_bitsize + exact.slot_bits
     needed = bits or math.ceil(math.log2((2 * exact.slot_bits + 3) * math.pi / tolerance))
-    tabled = AngleTable(needed, best_swap_bits(places // 2, needed, swap_limit))
+    tabled = AngleTable.best(needed, places // 2, swap_limit)
     options = (
         attrs.evolve(exact, angles=angles, index_swap_bits=swap_bits)
         for angles in ([tabled] if bits else [None, tabled])

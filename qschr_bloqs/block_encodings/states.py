@@ -14,7 +14,6 @@ from ..primitives.arithmetic import constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
-from ..primitives.lookup import best_swap_bits
 from ..primitives.multiplexers import AngleTable, LoadState, angles_on_symbols
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
@@ -219,6 +218,6 @@ def _vector_states(
 ) -> list[VectorState]:
     exact = VectorState.from_vector(vector)
     needed = bits or math.ceil(math.log2((exact.bits + 1) * math.pi / tolerance))
-    swap_bits = best_swap_bits(len(vector) // (1 if exact.is_complex else 2), needed, swap_limit)
-    tabled = attrs.evolve(exact, angles=AngleTable(needed, swap_bits))
+    entries = len(vector) // (1 if exact.is_complex else 2)
+    tabled = attrs.evolve(exact, angles=AngleTable.best(needed, entries, swap_limit))
     return [tabled] if bits else [exact, tabled]

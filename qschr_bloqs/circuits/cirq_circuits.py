@@ -14,7 +14,7 @@ from .lowering import Op, check_size, lower, scripted
 from .narrowing import WideGate, narrow
 
 MOST_CIRQ_GATES = 2_000_000
-UNCOMPUTE, ROTATION = "uncompute", "rotation"
+UNCOMPUTE, STAND_IN, ROTATION = "uncompute", "stand-in", "rotation"
 
 _GATES = {
     "x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1, "t": cirq.T,
@@ -34,7 +34,8 @@ def to_cirq(bloq: Bloq, *, lowered: bool = False) -> cirq.Circuit:
         bloq: For example an estimate's `.bloq`.
         lowered: Use only one- and two-qubit gates and Toffolis, so that the width and the counts
             are the estimate's. Toffolis that a measurement can replace are tagged "uncompute",
-            and rotations "rotation".
+            and rotations "rotation". Those of a lookup that stands in for a measurement are also
+            tagged "stand-in".
             By default multi-controlled gates stay whole, which needs fewer qubits.
     """
     check_size(bloq, MOST_CIRQ_GATES)
@@ -42,13 +43,13 @@ def to_cirq(bloq: Bloq, *, lowered: bool = False) -> cirq.Circuit:
     if lowered:
         operations = lowered_operations(program.ops)
     else:
-        operations = wide_operations(narrow(program, bloq.register_bits).gates)
+        operations = wide_operations(narrow(program, bloq.signature_bits).gates)
     moments = pack(operations)
     used = {qubit for moment in moments for qubit in moment.qubits}
     if measured := measured_wires(bloq):
         ending = [cirq.measure(*map(_qubit, wires), key=key) for key, wires in measured.items()]
     else:
-        ending = [cirq.I(_qubit(w)) for w in range(bloq.register_bits) if _qubit(w) not in used]
+        ending = [cirq.I(_qubit(w)) for w in range(bloq.signature_bits) if _qubit(w) not in used]
         if program.phase:
             ending.append(
                 cirq.global_phase_operation(
@@ -120,7 +121,8 @@ def _lowered_operation(op: Op) -> list[cirq.Operation]:
         return [operation if op.value is None else operation.with_tags(ROTATION)]
     flips = [cirq.X(qubit) for qubit, wanted in zip(qubits, op.value, strict=False) if not wanted]
     toffoli = cirq.CCX(*qubits)
-    return [*flips, toffoli.with_tags(UNCOMPUTE) if op.name == "unand" else toffoli, *flips]
+    tags = [UNCOMPUTE] if op.name == "unand" else [UNCOMPUTE, STAND_IN] * op.stands_in
+    return [*flips, toffoli.with_tags(*tags), *flips]
 
 
 def _wide_operation(gate: WideGate) -> list[cirq.Operation]:

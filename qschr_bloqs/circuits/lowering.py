@@ -14,6 +14,7 @@ from qualtran.bloqs.mcmt import And
 
 from ..costs.logical import gate_counts, qubit_count
 from ..errors import InputError
+from ..primitives.erasure import Forget, Repair
 from ..primitives.imported import Imported
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import is_number
@@ -27,11 +28,16 @@ _NAMES = {
 
 
 class Op(NamedTuple):
-    """`value` is an angle, or the control values of "and" and "unand". "free" is only a marker."""
+    """`value` is an angle, or the control values of "and" and "unand". "free" is only a marker.
+
+    With measurements, "forget" measures a word in the X basis and resets it, and "repair" holds the
+    masks of `Repair`. Without them, the gates that stand in for a "forget" are marked.
+    """
 
     name: str
     wires: tuple[int, ...]
     value: Any = None
+    stands_in: bool = False
 
 
 class Program(NamedTuple):
@@ -51,7 +57,7 @@ def scripted(bloq: Bloq) -> Scripted:
 
 
 def size_bound(bloq: Bloq) -> int:
-    """At least the number of elementary gates, from the counts alone."""
+    """The most gates that it has with measurements. Stand-ins for those can double it."""
     counts = gate_counts(scripted(bloq))
     total = (
         counts.t
@@ -75,51 +81,87 @@ def check_size(bloq: Bloq, limit: int) -> None:
         )
 
 
-def lower(bloq: Bloq) -> Program:
-    check_size(bloq, MOST_GATES)
-    try:
-        return _lower(scripted(bloq), {})
-    except DecomposeTypeError as error:
-        raise InputError(
-            f"{error} It can be costed, but not simulated or exported as gates."
-        ) from error
+def lower(bloq: Bloq, *, measured: bool = False, limit: int = MOST_GATES) -> Program:
+    """`measured` erases lookups by measurement, where by default the circuit stays unitary."""
+    check_size(bloq, limit)
+    return Outlines(measured=measured).flat(scripted(bloq))
 
 
-def _lower(bloq: Scripted, done: dict[Scripted, Program]) -> Program:
-    if bloq in done:
-        return done[bloq]
-    pool = WirePool(bloq.register_bits)
-    place = {wire: wire for wire in range(bloq.register_bits)}
-    placed: dict[tuple[Bloq, tuple[int, ...]], list[Op]] = {}
-    ops: list[Op] = []
-    phase = 0.0
-    for gate, wires, _ in bloq.steps():
-        if isinstance(gate, Allocate) or isinstance(gate, And) and not gate.uncompute:
-            place[wires[-1]] = pool.take()
-        real = tuple(place[wire] for wire in wires)
-        if isinstance(gate, Scripted):
-            callee = _lower(gate, done)
-            scratch = [pool.take() for _ in range(callee.width - len(real))]
-            key = (gate, mapping := (*real, *scratch))
-            if key not in placed:
-                placed[key] = _moved(callee.ops, mapping)
-            ops += placed[key]
-            phase += callee.phase
-            pool.give(*scratch)
-        elif isinstance(gate, basic.GlobalPhase):
-            phase += math.pi * gate.exponent
-        elif not isinstance(gate, Allocate):
-            ops.append(_elementary(gate, real))
-            if ops[-1].name in ("free", "unand"):
-                pool.give(place.pop(wires[-1]))
-    done[bloq] = Program(ops, pool.width, phase % math.tau)
-    return done[bloq]
+class Outlines:
+    """Each distinct bloq as gates and as ops "call", whose value is the callee.
+
+    A call's wires are the callee's registers, then its scratch.
+    """
+
+    def __init__(self, *, measured: bool) -> None:
+        self.measured = measured
+        self.programs: dict[Scripted, Program] = {}  # each after its callees
+        self._flat: dict[Scripted, Program] = {}
+
+    def of(self, bloq: Scripted) -> Program:
+        if bloq not in self.programs:
+            try:
+                self.programs[bloq] = self._outline(bloq)
+            except DecomposeTypeError as error:
+                raise InputError(
+                    f"{error} It can be costed, but not simulated or exported as gates."
+                ) from error
+        return self.programs[bloq]
+
+    def flat(self, bloq: Scripted) -> Program:
+        if bloq not in self._flat:
+            program, ops = self.of(bloq), []
+            placed: dict[Op, list[Op]] = {}
+            for op in program.ops:
+                if op.name != "call":
+                    ops.append(op)
+                    continue
+                if op not in placed:
+                    placed[op] = _moved(
+                        self.flat(op.value).ops, op.wires, isinstance(op.value, Forget)
+                    )
+                ops += placed[op]
+            self._flat[bloq] = program._replace(ops=ops)
+        return self._flat[bloq]
+
+    def _outline(self, bloq: Scripted) -> Program:
+        pool = WirePool(bloq.signature_bits)
+        place = {wire: wire for wire in range(bloq.signature_bits)}
+        ops: list[Op] = []
+        phase = 0.0
+        for gate, wires, _ in bloq.steps():
+            kind = type(gate)
+            if kind is Allocate or isinstance(gate, And) and not gate.uncompute:
+                place[wires[-1]] = pool.take()
+            real = tuple([place[wire] for wire in wires])
+            if kind in _NAMES and kind is not Free:
+                ops.append(Op(_NAMES[kind], real))
+            elif isinstance(gate, Repair):
+                ops += [Op("repair", real, tuple(gate.masks.array.tolist()))] * self.measured
+            elif isinstance(gate, Forget) and self.measured:
+                ops.append(Op("forget", real[-gate.registers["words"] :]))
+            elif isinstance(gate, Scripted):
+                callee = self.of(gate)
+                scratch = [pool.take() for _ in range(callee.width - len(real))]
+                ops.append(Op("call", (*real, *scratch), gate))
+                phase += callee.phase
+                pool.give(*scratch)
+            elif isinstance(gate, basic.GlobalPhase):
+                phase += math.pi * gate.exponent
+            elif kind is not Allocate:
+                ops.append(_elementary(gate, real))
+                if ops[-1].name in ("free", "unand"):
+                    pool.give(place.pop(wires[-1]))
+        return Program(ops, pool.width, phase % math.tau)
 
 
-def _moved(ops: list[Op], mapping: tuple[int, ...]) -> list[Op]:
-    if mapping == tuple(range(len(mapping))):
+def _moved(ops: list[Op], mapping: tuple[int, ...], stand_in: bool) -> list[Op]:
+    if mapping == tuple(range(len(mapping))) and not stand_in:
         return ops
-    moved = {op: Op(op.name, tuple([mapping[w] for w in op.wires]), op.value) for op in set(ops)}
+    moved = {
+        op: Op(op.name, tuple([mapping[w] for w in op.wires]), op.value, op.stands_in or stand_in)
+        for op in set(ops)
+    }
     return [moved[op] for op in ops]
 
 

@@ -52,7 +52,7 @@ class _Folder:
         self._folded: dict[int, tuple[Literal, ...]] = {}
 
     def apply(self, op: Op) -> None:
-        name, wires, value = op
+        name, wires, value, _ = op
         if name == "and":
             self._folded[wires[2]] = self._conditions(wires[:2], value)
         elif name in ("unand", "free"):

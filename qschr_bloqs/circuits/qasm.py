@@ -35,7 +35,9 @@ def _statements(op: Op) -> str:
         flips = [
             f"x {qubit};" for qubit, wanted in zip(qubits, op.value, strict=False) if not wanted
         ]
-        toffoli = f"ccx {','.join(qubits)};" + f" // {UNCOMPUTE}" * (op.name == "unand")
+        toffoli = f"ccx {','.join(qubits)};" + f" // {UNCOMPUTE}" * (
+            op.name == "unand" or op.stands_in
+        )
         return "\n".join([*flips, toffoli, *flips])
     if op.name in ("swap", "cswap"):  # the original qelib1.inc has neither
         outer = f"cx {qubits[-1]},{qubits[-2]};"

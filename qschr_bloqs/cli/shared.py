@@ -84,7 +84,7 @@ problem_options = _group(
     click.option(
         "--encoding",
         metavar="NAME",
-        help="auto (default), stencil, banded, pauli, dense or sparse.",
+        help="auto (default), stencil, banded, diagonals, packed, balanced, sparse, pauli, dense.",
     ),
     click.option(
         "--scale",

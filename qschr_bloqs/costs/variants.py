@@ -18,11 +18,12 @@ from ..block_encodings import (
     VectorState,
 )
 from ..oracles.windows import Window
+from ..primitives.erasure import Erase, Read
 from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from .logical import forwards, oracle_name
 
-GIVEN = ("A", "b", "c", "row index", "window")  # the parts that come in variants
+GIVEN = ("A", "b", "c", "row index", "window", "phase gradient")  # the parts that come in variants
 
 
 class Variant(NamedTuple):
@@ -35,7 +36,7 @@ class Variant(NamedTuple):
     @classmethod
     def of(cls, oracle: Scripted) -> "Variant":
         bloq = oracle.on_symbols(let := Naming())
-        kind = str(oracle).partition("(")[2].rstrip(")") or str(oracle.oracle) * (
+        kind = str(oracle).partition("(")[2].rstrip(")") or str(oracle.oracle or oracle) * (
             oracle.oracle not in ("A", "b")
         )
         return cls(", ".join([kind or "black box", *let.traits]), bloq, let)
@@ -76,6 +77,9 @@ def usual_variants() -> dict[str, Variant]:
         "A: Pauli sum": PauliEncoding(8, unequal),
         "A: sparse": SparseEncoding(8, 200, 3, angles=plain),
         "A: sparse, QROAM": SparseEncoding(8, 200, 3, angles=qroam, index_swap_bits=2),
+        "A: one table read": Read(200, 8, 20),
+        "A: one table read, QROAM": Read(200, 8, 20, swap_bits=2),
+        "A: one table erased": Erase(200, 8, 20),
         "A: dense": DenseEncoding(2),
         "A: dense, Hermitian": DenseEncoding(2, self_inverse=True),
         "window": Window(8, angles=plain),

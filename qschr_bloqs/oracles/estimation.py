@@ -56,6 +56,7 @@ class HadamardTest(Scripted):
     label = "Hadamard test"
     oracle = "read-out"
     measured = ("solution", "work", "flag")
+    hosts_gradient = True
 
     attempt: Scripted
     reference: Scripted
@@ -132,6 +133,7 @@ class AmplitudeEstimation(Scripted):
     label = "Estimate"
     oracle = "read-out"
     measured = ("reading",)
+    hosts_gradient = True
 
     circuit: Scripted
     calls: Size

@@ -79,6 +79,7 @@ class Solver(Scripted):
 
     label = "Solver"
     oracle = "success flag"
+    hosts_gradient = True
 
     amplified: Scripted
     filter: Encoding | None = attrs.field(default=None, kw_only=True)

@@ -11,6 +11,9 @@ LOOSEST_ERROR = 0.25
 # Shares of the error that every method sets aside. They cost little, since bit widths and
 # synthesis grow only with their logarithm. The rest goes to the solver's own approximations.
 MATRIX_SHARE = 0.01
+# A bit less in each word of A's tables saves about 3% of a query, and a tenth less error for the
+# solver adds about 1% to its degree. The excess over MATRIX_SHARE comes out of the solver's share.
+TABLED_MATRIX_SHARE = 0.16
 RHS_SHARE = 0.01
 ROTATION_SHARE = 0.05
 SOLVER_SHARE = 0.91
@@ -30,6 +33,7 @@ class Target:
         xi_known: Whether the range is narrow enough for exact amplification.
         error: The allowed distance delta of the final state.
         data_errors: Relative change of x from rounding A and b, by source.
+        matrix_share: The share of the error that rounding A may take.
         true_xi: Where xi lies, if no circuit may know that. Only expected costs may use it.
     """
 
@@ -41,6 +45,7 @@ class Target:
     error: float
     data_errors: Mapping[str, float] = attrs.field(factory=dict)
     true_xi: tuple[float, float] | None = None
+    matrix_share: float = MATRIX_SHARE
 
     def with_rounding(self, matrix_error: float, rhs_error: float) -> "Target":
         """Allow for errors of these norms in A / alpha and in b / |b|."""
@@ -61,7 +66,7 @@ class Target:
 
     @property
     def matrix_tolerance(self) -> float:
-        return MATRIX_SHARE * self.error / self.kappa / (1 + MATRIX_SHARE)
+        return self.matrix_share * self.error / self.kappa / (1 + self.matrix_share)
 
     @property
     def rhs_tolerance(self) -> float:

@@ -43,6 +43,8 @@ calls = _whole("N", "calls of the circuit whose amplitude is estimated, an odd n
 node_bits = _whole("n_Q", "qubits that index the Gauss nodes: log2 Q, rounded up")
 moves = _whole("N_b", "entries of a sparse b that are moved into place")
 swap_bits = _whole("n_w", "log2 of the words that QROAM reads at once")
+table_entries = _whole("L_w", "words in a table, at least 2")
+address_bits = _whole("n_a", "bits of a table's address")
 index_swap_bits = _whole("n_v", "the same, for tables of indices")
 
 

@@ -29,6 +29,8 @@ class Script(Recorder):
 
     def add(self, bloq: "Scripted", *wires: Wiring) -> None:
         """Call another scripted bloq, on its registers' wires in order."""
+        if (bits := bloq.gradient_bits) != 0:
+            wires = (*wires, self.shared_gradient(bits))
         if self.control is None:
             self.record(bloq, *wires)
         else:

@@ -5,6 +5,7 @@ Qualtran's QROM skips repeated entries, so its count needs the data. This one's 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -15,6 +16,9 @@ from .logic import each_address
 from .script import Wires, Wiring, split
 from .scripted import Scripted
 from .sizes import divide_up, index_bits
+
+if TYPE_CHECKING:
+    from .erasure import Read
 
 
 @attrs.frozen(cache_hash=True)
@@ -80,7 +84,7 @@ def _swap_network(address: Wires) -> list[tuple[int, int, int]]:
 
 
 @contextmanager
-def looked_up(s: Script, lookup: Lookup, address: Wiring) -> Iterator[Wires]:
+def looked_up(s: Script, lookup: "Lookup | Read", address: Wiring) -> Iterator[Wires]:
     """The entry on scratch qubits, for a body that does nothing when it is zero.
 
     The control in force goes to the lookup, where it costs one Toffoli, and not to the body.

@@ -11,12 +11,16 @@ from ..planning.quantities import Size
 from ..problem.walsh import walsh_transform
 from .arithmetic import Add
 from .data import Data, as_data
+from .erasure import Read, best_read_bits
 from .gates import Script
+from .gradient import prepare_gradient
 from .lookup import Lookup, looked_up
 from .naming import Naming
 from .script import Wire, Wires, Wiring, flatten
 from .scripted import Scripted
 from .sizes import positive_part
+
+FEWEST_MEASURED_ENTRIES = 16  # below this a measurement saves a handful of Toffolis
 
 
 def multiplex(
@@ -93,10 +97,21 @@ class AngleTable:
     Args:
         bits: Size of an angle. Each rotation is then off by at most pi / 2**bits in norm.
         swap_bits: QROAM's k for the largest table. A table a quarter of that size takes one less.
+        shared: Whether the gradient comes in a last register, `resource`. A solver makes it once.
+        measured: Whether lookups are undone by measurement.
     """
 
     bits: Size
     swap_bits: Size = 0
+    shared: bool = attrs.field(default=False, kw_only=True)
+    measured: bool = attrs.field(default=False, kw_only=True)
+
+    @classmethod
+    def best(cls, bits: int, entries: int, swap_limit: int) -> "AngleTable":
+        """For a solver, whose largest table has this many entries."""
+        if swap_limit == 0 or entries < FEWEST_MEASURED_ENTRIES:
+            return cls(bits, shared=True)
+        return cls(bits, best_read_bits(entries, bits, swap_limit), shared=True, measured=True)
 
 
 def angles_on_symbols(table: AngleTable | None, let: Naming) -> AngleTable | None:
@@ -104,7 +119,10 @@ def angles_on_symbols(table: AngleTable | None, let: Naming) -> AngleTable | Non
     if table is None:
         return None
     let.note(table.swap_bits, "QROAM", "no QROAM")
-    return AngleTable(let(y.entry_bits, table.bits), let(y.swap_bits, table.swap_bits, below=""))
+    let.note(table.measured, "undone by measurement")
+    let.note(table.shared, "shared gradient")
+    bits, swap_bits = let(y.entry_bits, table.bits), let(y.swap_bits, table.swap_bits, below="")
+    return attrs.evolve(table, bits=bits, swap_bits=swap_bits)
 
 
 class TabledAngles(ExactAngles):
@@ -136,7 +154,8 @@ class TabledAngles(ExactAngles):
         swap_bits = self.table.swap_bits
         if swap_bits != 0:
             swap_bits = positive_part(swap_bits - (self.widest - bits) // 2)
-        with looked_up(s, Lookup(entries, bits, size, words, swap_bits=swap_bits), address) as word:
+        kind = Read if self.table.measured else Lookup
+        with looked_up(s, kind(entries, bits, size, words, swap_bits=swap_bits), address) as word:
             s.add(Add(size), word, self.gradient)
 
 
@@ -146,12 +165,19 @@ def angle_source(s: Script, table: AngleTable | None, widest: Size) -> Iterator[
     if table is None:
         yield ExactAngles(s)
         return
+    with gradient_for(s, table) as gradient:
+        yield TabledAngles(s, table, widest, gradient)
+
+
+@contextmanager
+def gradient_for(s: Script, table: AngleTable) -> Iterator[Wires]:
+    if table.shared:
+        yield s.shared_gradient(table.bits)
+        return
     with s.frame() as undo:
         gradient = s.allocate(table.bits)
-        for bit in s.loop(table.bits):
-            s.h(gradient[bit])
-            s.phase(-np.pi / 2**bit, gradient[bit])
-    yield TabledAngles(s, table, widest, gradient)
+        prepare_gradient(s, gradient, table.bits)
+    yield gradient
     undo()
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import sympy
 from qualtran import Bloq, QBit
+from qualtran.bloqs.basic_gates import MeasureX
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
@@ -35,6 +36,8 @@ class Step(NamedTuple):
     times: Size = 1
 
     def undone(self) -> "Step":
+        if isinstance(self.bloq, MeasureX):  # only in a count, where each read has its erasure
+            return self
         return Step(self.bloq.adjoint(), self.wires, self.times)
 
 
@@ -63,6 +66,8 @@ class Recorder:
         self.control: Wire | None = None
         self.steps: list[Step] = []
         self.peaks: list[Size] = [0]  # scratch qubits in use at each point that could be the widest
+        self.gradient: Wires = UNKNOWN if counting else []  # the one that the circuit shares
+        self.gradient_sizes: list[Size] = [0]  # how much of it each step uses
         self._held: Size = 0
         self._next_wire = first_scratch
 
@@ -73,6 +78,11 @@ class Recorder:
             return
         self.steps.append(Step(bloq, (), times))
         self.peaks.extend(self._held + extra for extra in getattr(bloq, "scratch_peaks", ()))
+
+    def shared_gradient(self, bits: Size) -> Wires:
+        if self.counting:
+            self.gradient_sizes.append(bits)
+        return self.gradient[:bits]
 
     def data(self, compute: Callable[[], _Value]) -> _Value:
         """Tables and angles, computed only when the circuit itself is wanted."""

@@ -3,7 +3,7 @@
 import abc
 from collections import Counter
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, Register, Signature
@@ -31,6 +31,7 @@ class Scripted(Bloq):
         tuple[str, ...]
     ] = ()  # the registers that an exported circuit ends by reading
     has_circuit: ClassVar[bool] = True
+    hosts_gradient: ClassVar[bool] = False  # whether it prepares the one that its parts share
 
     @property
     @abc.abstractmethod
@@ -43,11 +44,25 @@ class Scripted(Bloq):
 
     @property
     def signature(self) -> Signature:
-        return Signature.build(**{name: whole(size) for name, size in self.registers.items()})
+        sizes = self.registers | {"resource": self.gradient_bits}
+        return Signature.build(**{name: whole(size) for name, size in sizes.items()})
 
     @property
     def register_bits(self) -> Size:
         return plain(sum(map(whole, self.registers.values())))
+
+    @property
+    def signature_bits(self) -> Size:
+        return self.register_bits + self.gradient_bits
+
+    @property
+    def gradient_bits(self) -> Size:
+        """The size of a last register, `resource`, that must hold a phase gradient and keeps it."""
+        return (
+            0
+            if self.base.hosts_gradient or not self.base.has_circuit
+            else _tally(self).gradient_bits
+        )
 
     @property
     def base(self) -> "Scripted":
@@ -56,20 +71,28 @@ class Scripted(Bloq):
 
     @property
     def callees(self) -> dict[Bloq, Size]:
-        return _tally(self)[0]
+        return _tally(self).callees
 
     @property
     def scratch_peaks(self) -> tuple[Size, ...]:
-        return _tally(self)[1]
+        return _tally(self).peaks
 
     def steps(self) -> list[Step]:
         """One level of the circuit. The registers are wires 0, 1, ..., and scratch follows."""
         if _is_shape_only(self):
             raise DecomposeTypeError(f"{self} has symbols or no data, so it has no circuit.")
-        wires = iter(range(self.register_bits))
+        wires = iter(range(self.signature_bits))
         registers = [[next(wires) for _ in range(size)] for size in self.registers.values()]
-        script = Script(counting=False, first_scratch=self.register_bits)
-        self.script(script, *registers)
+        script = Script(counting=False, first_scratch=self.signature_bits)
+        script.gradient = list(wires)
+        if self.base.hosts_gradient and (bits := _tally(self).gradient_bits):
+            with script.frame() as undo:
+                script.gradient = script.allocate(bits)
+                script.record(_gradient(bits), script.gradient)
+            self.script(script, *registers)
+            undo()
+        else:
+            self.script(script, *registers)
         return script.steps
 
     def on_symbols(self, let: Naming) -> "Scripted":
@@ -101,7 +124,7 @@ class Scripted(Bloq):
     def my_static_costs(self, cost_key: CostKey) -> Any:
         # Qualtran's own width unrolls every loop, and misses the scratch of symbolic bloqs.
         if isinstance(cost_key, QubitCount):
-            return self.register_bits + largest(self.scratch_peaks)
+            return self.signature_bits + largest(self.scratch_peaks)
         if isinstance(cost_key, QECGatesCost) and self._lists_its_gates:
             # Qualtran would take a rotation that the data happens to make trivial for a Clifford.
             return _gates_by_shape(self, cost_key)
@@ -126,14 +149,30 @@ class Scripted(Bloq):
         return self.label
 
 
-@lru_cache(maxsize=2048)
-def _tally(bloq: Scripted) -> tuple[dict[Bloq, Size], tuple[Size, ...]]:
+class _Tally(NamedTuple):
+    callees: dict[Bloq, Size]
+    peaks: tuple[Size, ...]
+    gradient_bits: Size
+
+
+def _gradient(bits: Size) -> Scripted:
+    from .gradient import Gradient  # which is itself scripted
+
+    return Gradient(bits)
+
+
+@lru_cache(maxsize=4096)
+def _tally(bloq: Scripted) -> _Tally:
     script = Script(counting=True)
     bloq.script(script, *[UNKNOWN] * len(bloq.registers))
     callees: Counter[Bloq] = Counter()
     for step in script.steps:
         callees[step.bloq] += step.times
-    return {b: whole(n) for b, n in callees.items() if n != 0}, undominated(script.peaks)
+    peaks, bits = undominated(script.peaks), largest(script.gradient_sizes)
+    if bloq.base.hosts_gradient and bits != 0:
+        callees.update([_gradient(bits), _gradient(bits).adjoint()])
+        peaks = tuple(peak + bits for peak in peaks)
+    return _Tally({b: whole(n) for b, n in callees.items() if n != 0}, peaks, bits)
 
 
 @lru_cache(maxsize=2048)
@@ -179,6 +218,10 @@ class Inverse(Scripted):
     def scratch_peaks(self) -> tuple[Size, ...]:
         return self.bloq.scratch_peaks
 
+    @property
+    def gradient_bits(self) -> Size:
+        return self.bloq.gradient_bits
+
     def script(self, s: Script, /, *registers: Wires) -> None:
         with s.inverted():
             self.bloq.script(s, *registers)
@@ -211,6 +254,10 @@ class WithControl(Scripted):
     def script(self, s: Script, control: Wires, /, *registers: Wires) -> None:
         with s.under(control[0]):
             self.bloq.script(s, *registers)
+
+    def adjoint(self) -> Scripted:
+        inner = self.bloq.adjoint()
+        return Inverse(self) if isinstance(inner, Inverse) else inner.with_control()
 
     def __str__(self) -> str:
         return f"C[{self.bloq}]"

@@ -64,6 +64,12 @@ def middle_of_diagonal(source: MatrixSource) -> float:
     return float(diagonal.max() + diagonal.min()) / 2
 
 
+def top_of_diagonal(source: MatrixSource) -> float:
+    """For an alpha near the norm of the moduli, which is exact where no entry of B is negative."""
+    diagonal = source.matrix.diagonal().real
+    return float(diagonal[np.abs(diagonal).argmax()])
+
+
 def identity_part(source: MatrixSource) -> float:
     if source.pauli_terms:
         return sum(c.real for word, c in source.pauli_terms.items() if not word.strip("I"))

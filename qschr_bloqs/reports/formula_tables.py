@@ -9,7 +9,7 @@ from ..planning import symbols
 from ..solvers.routes import Form
 from .beside_the_paper import ERRORS, KAPPAS
 from .document import Block, Document, Math, Notes, Record, Table
-from .layouts import label, settings
+from .labels import label, settings
 
 _LATEX_NAMES = {
     symbols.toffoli: r"\mathrm{Tof}", symbols.toffoli_once: r"\mathrm{Tof}_1",

@@ -16,38 +16,15 @@ from .document import (
     percent,
 )
 from .headlines import BESIDES, estimate_lead, is_task, oracles_are_free, race, simulation_lead
-
-LABELS = {
-    "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
-    "kappa": "κ = α/σ_min", "xi": "ξ", "xi_low": "ξ at least", "xi_high": "ξ at most",
-    "xi_known": "ξ known", "error": "error asked for, δ", "time": "time T", "cutoff": "cut-off R₀",
-    "radius": "radius R", "momentum_bits": "momentum bits n_p", "mu_max": "μ_max",
-    "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
-    "inverted_kappa": "κ inverted", "xi_guess": "guess of ξ", "t_per_rotation": "T per rotation",
-    "queries_a": "queries to A", "queries_b": "queries to b", "toffoli": "Toffolis",
-    "norm": "‖x‖, from the success amplitude", "t_count": "T count",
-    "t_per_success": "T count per success",
-}  # fmt: skip
-
-
-def label(key: str) -> str:
-    return LABELS.get(key, key.replace("_", " "))
-
-
-def section_table(title: str, section: Record, skip: tuple[str, ...] = (), **renamed: str) -> Table:
-    rows = [
-        (renamed.get(key, label(key)), value)
-        for key, value in section.items()
-        if key not in skip and value is not None and not isinstance(value, dict)
-    ]
-    return Table(title, ("quantity", "value"), rows)
+from .labels import label, provenance, section_table, settings
+from .run_layouts import simulation_tables
 
 
 def estimate_document(record: Record) -> Document:
     problem, plan, logical = record["problem"], record["plan"], record["logical"]
     costs = logical | {"success_probability": plan["success_probability"]}
     blocks: list[Block] = [
-        *(_simulation_tables(record["simulation"]) if "simulation" in record else ()),
+        *(simulation_tables(record["simulation"]) if "simulation" in record else ()),
         *([_total_table(record["total"])] if is_task(record) else []),
         section_table(
             f"Logical cost of {_run(record)}",
@@ -56,6 +33,8 @@ def estimate_document(record: Record) -> Document:
             qubits="logical qubits",
         ),
         _oracle_table(record),
+        *([Notes("What makes it dear", [record["why"]])] if record.get("why") else []),
+        *_tradeoff_plot(record),
         *_variant_table(record),
         _budget_table(record),
         *_response_plots(record),
@@ -137,19 +116,6 @@ def comparison_document(records: list[Record]) -> Document:
     return Document(f"Methods compared on {best['problem']['name']}", lead, blocks)
 
 
-def provenance(records: list[Record]) -> Notes:
-    source, options = records[0]["inputs"]["source"], records[0]["inputs"]["options"]
-    shared = {
-        k: v for k, v in options.items() if all(r["inputs"]["options"].get(k) == v for r in records)
-    }
-    groups = {"System": source, "Options": shared, "Versions": records[0]["versions"]}
-    return Notes("Inputs", [f"{name}: {settings(group)}" for name, group in groups.items()])
-
-
-def settings(values: Record) -> str:
-    return ", ".join(f"{key} = {value}" for key, value in values.items() if value not in (None, {}))
-
-
 def _run(record: Record) -> str:
     return "the longest circuit" if is_task(record) else "one run"
 
@@ -215,6 +181,17 @@ def _response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
         yield Plot(title, "singular value λ, over α", "", line, curve["bound"], resolved)
 
 
+def _tradeoff_plot(record: Record) -> Iterator[Plot]:
+    if len(points := record.get("tradeoff", [])) > 1:
+        line = [p["qubits"] for p in points], [p["t_per_success"] for p in points]
+        yield Plot(
+            "What --max-qubits trades",
+            "logical qubits",
+            "T count per success",
+            {"cheapest at each width": line},
+        )
+
+
 def _physical_notes(record: Record) -> list[str]:
     physical, options = record["physical"], record["inputs"]["options"]
     classical, covers = record["classical"], " for the whole task" * ("total" in record)
@@ -251,60 +228,6 @@ def _encoding_table(record: Record) -> Table:
     return Table(
         "Encodings tried", ("encoding", "α", "logical qubits", "T count per success"), rows
     )
-
-
-def _simulation_tables(simulation: Record) -> Iterator[Table]:
-    scalars = {key: value for key, value in simulation.items() if not isinstance(value, list)}
-    if "state" in simulation:
-        yield section_table("Simulation", scalars, error="distance to the classical solution")
-        shown = simulation["state"][:16]
-        title = "Post-selected state" + f", first {len(shown)} rows" * (
-            len(shown) < len(simulation["state"])
-        )
-        rows = [
-            (row, Figure(f"{re:.6f}"), Figure(f"{im:z.6f}")) for row, (re, im) in enumerate(shown)
-        ]
-        yield Table(title, ("row", "real", "imaginary"), rows)
-        return
-    if "queries_a" in simulation:
-        yield section_table(
-            "Simulation", scalars, ("success_probability",), error="error, in the units of δ"
-        )
-        yield from _rows_table(simulation)
-        return
-    keys = ("probabilities", "standard_errors", "exact_probabilities", "noiseless_probabilities")
-    sampled = [
-        (row, Figure(f"{seen:.4f} ± {spread:.4f}"), Figure(f"{exact:.4f}"), Figure(f"{clean:.4f}"))
-        for row, (seen, spread, exact, clean) in enumerate(
-            zip(*map(simulation.__getitem__, keys), strict=True)
-        )
-    ]
-    yield Table(
-        "Compact circuit: a demonstration, no evidence of cost",
-        ("row", "sampled", "|x|²", "noiseless"),
-        sampled,
-    )
-    yield section_table(
-        "Sampling",
-        scalars,
-        error="total variation from |x|²",
-        success_probability="fraction of shots kept",
-        noiseless_success_probability="fraction kept without noise",
-        two_qubit_gates="two-qubit gates",
-        full_two_qubit_gates="full circuit: two-qubit gates before routing",
-        full_log10_fidelity="full circuit: log10 of predicted fidelity",
-    )
-
-
-def _rows_table(simulation: Record) -> Iterator[Table]:
-    for key, exact in (("vector", "exact_vector"), ("probabilities", "exact_probabilities")):
-        if key in simulation:
-            pairs = list(zip(simulation[key], simulation[exact], strict=False))[:16]
-            yield Table(
-                f"First {len(pairs)} rows",
-                ("row", "found", "classical"),
-                [(k, *p) for k, p in enumerate(pairs)],
-            )
 
 
 def _side_by_side(title: str, heading: str, records: list[Record], column: Any) -> Table:

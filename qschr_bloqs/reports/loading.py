@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from .document import Record
 from .record import SCHEMA
-from .results import Comparison, Estimate, Simulation
+from .results import Comparison, Estimate, Simulation, Verification
 from .schema import check_estimate, check_study
 from .study_report import StudyReport
 
@@ -55,6 +55,8 @@ def _report(data: object) -> Estimate | Comparison | StudyReport:
 
 def _estimate(record: Record) -> Estimate:
     check_estimate(record)
+    if "verification" in record:
+        return Verification(record)
     return (Simulation if "simulation" in record else Estimate)(record)
 
 

@@ -14,7 +14,9 @@ from ..costs.variants import Variant, oracle_calls
 from ..problem.classical import Timing
 from ..selection.costed import Costed
 from ..selection.options import Options
+from ..selection.search import tradeoff
 from .assumptions import assumptions
+from .diagnosis import why_dear
 from .document import Record
 
 SCHEMA = 1
@@ -89,6 +91,11 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             }
             for other in ranking
         ],
+        "tradeoff": [
+            {"qubits": other.qubits, "t_per_success": other.t_per_success}
+            for other in tradeoff(costed, ranking)
+        ],
+        "why": why_dear(costed),
         "assumptions": assumptions(costed) + notes,
         "physical": physical,
         "classical": _classical(costed),

@@ -11,9 +11,11 @@ from ..errors import InputError
 from ..primitives.scripted import Scripted
 from .document import Document, Record
 from .html import to_html
-from .layouts import comparison_document, estimate_document, section_table
+from .labels import section_table
+from .layouts import comparison_document, estimate_document
 from .plain_formats import flattened
 from .report import Report
+from .run_layouts import verification_document
 
 _IN_NOTEBOOKS = ("Problem", "Plan", "Error budget")  # each shows as a table of its own instead
 
@@ -128,6 +130,21 @@ class Simulation(Estimate):
     @property
     def success_probability(self) -> float:
         return self.simulation["success_probability"]
+
+
+class Verification(Estimate):
+    """An estimate, with what came out when the gates of its oracles were run."""
+
+    @property
+    def verification(self) -> Section:
+        return Section("Verification", self._data["verification"])
+
+    @property
+    def passed(self) -> bool:
+        return self.verification["passed"]
+
+    def _document(self) -> Document:
+        return verification_document(self._data)
 
 
 class Comparison(Report):

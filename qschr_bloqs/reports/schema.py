@@ -48,6 +48,11 @@ _ESTIMATE = _object(
             "if": {"anyOf": [{"required": ["state"]}, {"required": ["queries_a"]}]},
             "else": _object(**_each(_list(_NUMBER), _SAMPLES)),
         },
+        "verification": _object(
+            **_each(_AMOUNT, "columns largest_error bound rhs_error rhs_bound gates"), passed=_FLAG
+        ),
+        "tradeoff": _list(_object(**_each(_POSITIVE, "qubits t_per_success"))),
+        "why": _or_null(_TEXT),
         "total": _object(
             **_each(_AMOUNT, "queries_a queries_b t_count"), task=_TEXT, seconds=_or_null(_AMOUNT),
             stages=_list(_object(name=_TEXT, **_each(_AMOUNT, "runs queries_a t_count"))),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from .document import Block, Document, Notes, Plot, Record, Table, duration
 from .headlines import BESIDES, oracles_are_free
-from .layouts import label, settings
+from .labels import label, settings
 from .plain_formats import flattened
 from .report import Report
 from .study_file import RESULTS

@@ -4,10 +4,13 @@ from typing import Any
 
 import sympy
 
+from ..block_encodings.packed import SpreadEncoding
 from ..costs import symbolic
 from ..costs.logical import Gates, gate_counts
 from ..costs.variants import GIVEN, Variant, oracle_calls
 from ..planning import symbols as y
+from ..primitives.erasure import Erase, Read
+from ..primitives.scripted import Scripted
 from ..selection.costed import Costed
 from ..solvers.routes import Form
 
@@ -16,12 +19,33 @@ def worked_count(costed: Costed) -> list[dict[str, Any]]:
     """For each part: its calls, the formula of one call and that formula's values."""
     rows, price = [_solver(costed)], {y.rotation_t: costed.t_per_rotation}
     for form, calls in oracle_calls(costed.bloq).items():
-        variant = Variant.of(form.base)
-        bloq = variant.bloq if form == form.base else variant.bloq.with_control()
-        name = variant.name + ", under a control" * (form != form.base)
-        formula = symbolic.costs_of(bloq, variant.let)["t_count"]
-        rows.append(_row(str(form.base.oracle), name, calls, formula, variant.let.values | price))
+        oracle = str(form.base.oracle)
+        if not isinstance(form.base, SpreadEncoding):
+            rows.append(_part(oracle, form, calls, price))
+            continue
+        # It has a table for each level of its tree, so each gets a row.
+        tables = [
+            _part(oracle, part, calls * n, price)
+            for part, n in form.callees.items()
+            if isinstance(part, Scripted) and isinstance(part.base, Read | Erase)
+        ]
+        whole = _part(oracle, form, calls, price)
+        rest = (whole["t_count"] - sum(row["t_count"] for row in tables)) // calls
+        rows += [
+            *tables,
+            _row(oracle, f"{whole['variant']}, but for its tables", calls, sympy.Integer(rest), {}),
+        ]
     return rows
+
+
+def _part(
+    oracle: str, form: Scripted, calls: int, price: dict[sympy.Symbol, int]
+) -> dict[str, Any]:
+    variant = Variant.of(form.base)
+    bloq = variant.bloq if form == form.base else variant.bloq.with_control()
+    name = variant.name + ", under a control" * (form != form.base)
+    formula = symbolic.costs_of(bloq, variant.let)["t_count"]
+    return _row(oracle, name, calls, sympy.Add(formula), variant.let.values | price)
 
 
 def _solver(costed: Costed) -> dict[str, Any]:

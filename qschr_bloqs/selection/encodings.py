@@ -1,6 +1,7 @@
 """Which encodings a system admits, and the oracles built from each."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
@@ -10,6 +11,8 @@ from ..block_encodings.banded import count_diagonals, encode_bands, refine_bands
 from ..block_encodings.base import MatrixOracle, Preparation
 from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
 from ..block_encodings.dense import encode_dense
+from ..block_encodings.diagonals import encode_diagonals
+from ..block_encodings.packed import SpreadEncoding, encode_packed
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
 from ..block_encodings.states import cheapest_state, lost_phase
@@ -29,6 +32,8 @@ from ..solvers.plan import Oracles, alpha_of
 MOST_DENSE_ROWS = 16
 MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
+# Beyond this a table of the rows costs more than any stencil, and takes seconds to build.
+_MOST_ROWS_BESIDE_A_STENCIL = 2**17
 
 
 @attrs.frozen(eq=False)
@@ -87,11 +92,17 @@ def _shifted_stencil(source: Source, allowance: float) -> Choice | None:
     return Choice("stencil", encoding, axes=encoding.axes, shift=found[1])
 
 
-def _banded(source: Source, allowance: float) -> Choice | str:
+def _too_many_diagonals(source: Source) -> str:
     limit = min(MOST_DIAGONALS, _MOST_BANDED_ENTRIES // source.size)
-    if count_diagonals(source.explicit().matrix) > limit:
-        return f"it has more than {limit} diagonals"
-    return Choice("banded", encode_bands(source.explicit()), refine_bands)
+    return f"it has more than {limit} diagonals" * (
+        count_diagonals(source.explicit().matrix) > limit
+    )
+
+
+def _banded(source: Source, allowance: float) -> Choice | str:
+    return _too_many_diagonals(source) or Choice(
+        "banded", encode_bands(source.explicit()), refine_bands
+    )
 
 
 def _pauli(source: Source, allowance: float) -> Choice | str:
@@ -108,6 +119,17 @@ def _dense(source: Source, allowance: float) -> Choice | str:
 
 def _sparse(source: Source, allowance: float) -> Choice | str:
     return Choice("sparse", encode_entries(source.explicit()), refine_entries)
+
+
+def _packed(source: Source, allowance: float, *, balanced: bool = False) -> Choice | str:
+    encoding = encode_packed(source.explicit(), balanced=balanced)
+    return Choice("balanced" if balanced else "packed", encoding, SpreadEncoding.refined)
+
+
+def _diagonals(source: Source, allowance: float) -> Choice | str:
+    return _too_many_diagonals(source) or Choice(
+        "diagonals", encode_diagonals(source.explicit()), SpreadEncoding.refined
+    )
 
 
 class Kind(NamedTuple):
@@ -142,6 +164,9 @@ ENCODINGS = {
     "pauli": Kind.of(_pauli, shifts.identity_part),
     "dense": Kind.of(_dense, shifts.middle_of_spectrum),
     "sparse": Kind.of(_sparse, shifts.middle_of_discs),
+    "packed": Kind.of(_packed, shifts.middle_of_discs),
+    "balanced": Kind.of(partial(_packed, balanced=True), shifts.top_of_diagonal),
+    "diagonals": Kind.of(_diagonals, shifts.middle_of_discs),
 }
 
 
@@ -157,8 +182,10 @@ def encoding_choices(source: Source, name: str, drift: float, *, shifted: bool) 
         return _given(source)
     if name == "auto":
         name = source.native_encoding or name
-    allowance, choices = source.allowance(drift), []
+    allowance, choices = source.allowance(drift), list[Choice]()
     for kind in ENCODINGS.values() if name == "auto" else [ENCODINGS[name]]:
+        if choices and choices[0].name == "stencil" and source.size > _MOST_ROWS_BESIDE_A_STENCIL:
+            break
         choice = kind.plain(source, allowance)
         if isinstance(choice, Choice) and choice.encoding.neglected > allowance:
             choice = "it has that structure only up to rounding, which matters at this κ and error"

@@ -6,9 +6,12 @@ It names none of them. They join in `SCALINGS`, `ENCODINGS`, `METHODS` and a met
 import itertools
 from collections.abc import Callable, Iterator
 
+import attrs
+
 from ..errors import InputError
-from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE, Target
+from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE, TABLED_MATRIX_SHARE, Target
 from ..planning.kernels import Kernel
+from ..primitives.weighing import typical_t_count
 from ..problem.sources import Source
 from ..solvers.methods import METHODS
 from ..solvers.plan import Oracles, Request
@@ -102,12 +105,43 @@ def _excess(costed: Costed) -> int:
     return max(costed.qubits - (costed.options.max_qubits or costed.qubits), 0)
 
 
+def tradeoff(costed: Costed, ranking: list[Costed]) -> list[Costed]:
+    """The circuits that none beats in both width and T count, narrowest first.
+
+    They come from the other encodings, and from this one with smaller lookups. A task takes too
+    long to plan again for each.
+    """
+    found = [costed, *ranking]
+    if costed.candidate.choice.refine and not costed.options.has_task:
+        for target, request, oracles_changed in _ever_narrower(
+            costed.candidate, costed.options, False
+        ):
+            if oracles_changed:
+                found.append(Costed.of(costed.candidate, costed.options, target, request))
+    front: list[Costed] = []
+    for other in sorted(found, key=lambda c: (c.qubits, c.t_per_success)):
+        if not front or other.t_per_success < front[-1].t_per_success:
+            front.append(other)
+    return front
+
+
 def _narrowed_to_fit(
     candidate: Candidate, options: Options, narrow: bool, cost: Costing
 ) -> Iterator[Costed]:
-    """Ever narrower circuits, until one fits."""
+    for target, request, oracles_changed in _ever_narrower(candidate, options, narrow):
+        if oracles_changed or request.swap_limit < _MOST_WINDOW_SWAP_BITS:
+            yield (costed := cost(candidate, options, target, request))
+            if not _excess(costed):
+                return
+
+
+def _ever_narrower(
+    candidate: Candidate, options: Options, narrow: bool
+) -> Iterator[tuple[Target, Request, bool]]:
     source, choice, kernel = candidate.source, candidate.choice, options.chosen_kernel
     target, bits = nominal_target(source, choice.alpha, options), options.entry_bits
+    if choice.refine and not options.has_task:  # a read-out pays for its error linearly
+        target = attrs.evolve(target, matrix_share=TABLED_MATRIX_SHARE)
     widest = choice.oracles(source, target, bits, _MOST_SWAP_BITS)
     sign = _sign_for(kernel, source, widest)
     if widest.shift is not None and needs_sign(widest, target.kappa):
@@ -123,11 +157,9 @@ def _narrowed_to_fit(
         )  # fmt: skip
         if candidate.has_rivals and not candidate.route.may_win(request):
             return
-        if oracles != previous or limit < _MOST_WINDOW_SWAP_BITS:
-            yield (costed := cost(candidate, options, target, request))
-            if not _excess(costed):
-                return
-        previous = oracles
+        weight = typical_t_count(oracles.encoding), typical_t_count(oracles.prepare)
+        yield target, request, weight != previous
+        previous = weight
 
 
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:

@@ -14,6 +14,7 @@ from ..costs.logical import queries
 from ..errors import InputError
 from ..oracles.estimation import AmplitudeEstimation
 from ..planning.prolate import Prolate
+from ..primitives.gradient import standalone
 from ..primitives.scripted import Scripted
 from ..selection.costed import Costed
 from ..solvers.inversion import InversionPlan
@@ -114,7 +115,7 @@ class Gates(Sampler):
 
     def _final(self, bloq: Scripted) -> np.ndarray:
         """With an axis for each register."""
-        program = narrow(lower(bloq), bloq.register_bits)
+        program = narrow(lower(standalone(bloq)), bloq.register_bits)
         if BACKENDS[self.backend].seconds(len(program.gates), program.width) > LONGEST_SECONDS:
             raise InputError(
                 f"A circuit of this task is too large for {self.backend}: {len(program.gates):,} "

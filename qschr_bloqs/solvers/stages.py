@@ -121,9 +121,10 @@ def window_angles(
     walk_t = queries * (typical_t_count(request.oracles.encoding) + extra_t + 4)
     # Each load takes about 10 T an entry, over the words that are read at once.
     enough = max(math.ceil(math.log2(20 * 2**bits / (_LOAD_SHARE * walk_t))), 0)
-    table = AngleTable(
-        precision, best_swap_bits(2**bits // 2, precision, min(enough, request.swap_limit))
-    )
+    limit = min(enough, request.swap_limit)
+    table = AngleTable(precision, best_swap_bits(2**bits // 2, precision, limit))
+    if request.oracles.encoding.gradient_bits or request.oracles.prepare.gradient_bits:
+        table = AngleTable.best(precision, 2**bits // 2, limit)
     if bits > _MOST_EXACT_BITS:
         return table
     return min((None, table), key=lambda angles: typical_t_count(Window(bits, angles=angles)))

@@ -4,6 +4,7 @@ import attrs
 
 from ..costs.logical import Gates, gate_counts, qubit_count, queries
 from ..planning.budget import Target, itemise
+from ..primitives.gradient import standalone
 from ..problem.sources import Source
 from ..selection.costed import Candidate, Costed, StageCost, rotation_price
 from ..selection.options import Options
@@ -56,11 +57,12 @@ def _costed(job: Job, candidate: Candidate, options: Options, target: Target) ->
     xi = (max(xi[0], job.known[0]), min(max(xi[1], job.known[0]), job.known[1]))
     # The precision is set for the worst xi, since it too must not depend on the true one.
     work, worst = job.work(xi), None if xi == job.known else job.work(job.known)
+    work, worst = _whole_circuits(work), worst and _whole_circuits(worst)
     rotations = sum(
         n * gate_counts(bloq).rotation for stage in worst or work for n, bloq in stage.parts
     )
     precision = job.slack / max(rotations, 1)
-    price, longest = rotation_price(options, precision), job.longest(xi)
+    price, longest = rotation_price(options, precision), standalone(job.longest(xi))
     synthesis = {"rotation synthesis": job.synthesis_error}
     errors = dict.fromkeys(candidate.method.budget_rows, 0.0) | job.errors
     qubits = max(map(qubit_count, [longest, *(bloq for stage in work for _, bloq in stage.parts)]))
@@ -69,6 +71,13 @@ def _costed(job: Job, candidate: Candidate, options: Options, target: Target) ->
         qubits, precision, itemise(errors, request.target.data_errors, synthesis),
         job.confidence, tuple(_stage_cost(stage, price) for stage in work if stage.runs), job=job,
     )  # fmt: skip
+
+
+def _whole_circuits(work: list[Work]) -> list[Work]:
+    """Each run pays for the phase gradient that it needs."""
+    return [
+        stage._replace(parts=[(n, standalone(bloq)) for n, bloq in stage.parts]) for stage in work
+    ]
 
 
 def _stage_cost(stage: Work, price: int) -> StageCost:

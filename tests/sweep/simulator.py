@@ -21,7 +21,7 @@ def run(circuit, register_bits, inputs):
             continue
         shifts = [width - 1 - qubit.x for qubit in operation.qubits]
         keys, amplitudes = _apply(_matrix(operation.gate), shifts, keys, amplitudes)
-        if "uncompute" in operation.tags:
+        if operation.tags == ("uncompute",):
             assert np.abs(amplitudes[keys >> shifts[-1] & 1 == 1]).sum() < 1e-9, "dirty uncompute"
     clean = keys % 2**scratch == 0
     assert np.abs(amplitudes[~clean]).sum() < 1e-8, "dirty scratch"

@@ -1,0 +1,156 @@
+"""Spreading a row or a column over its entries, from tables that hold each kind of line once.
+
+Lines with the same weights share a code. Codes are sorted by the bits that their entries need, and
+the slot is loaded from its lowest bit, so each level's table holds only the codes that reach it.
+
+References:
+    Sünderhauf, Campbell and Camps, arXiv:2302.10949, for the codes.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import attrs
+import numpy as np
+
+from ..planning.quantities import Size
+from ..primitives.arithmetic import constant, less_than
+from ..primitives.data import Data, as_data, as_tuple
+from ..primitives.erasure import Read, best_read_bits
+from ..primitives.gates import Script
+from ..primitives.multiplexers import AngleTable, TabledAngles
+from ..primitives.script import Wires
+from ..primitives.sizes import index_bits, is_number
+
+
+@attrs.frozen(cache_hash=True)
+class LineKinds:
+    """The distinct columns of a matrix, or its distinct rows.
+
+    Args:
+        count: The number of kinds.
+        reaching: For each bit of the slot, lowest first, how many kinds use it.
+        shares: For each kind in turn, the squared amplitude of each slot that its bits can name.
+            What they lack of 1 goes to the unused branch.
+        codes: The kind of each line.
+    """
+
+    count: Size
+    reaching: tuple[Size, ...] = attrs.field(converter=as_tuple)
+    shares: Data = attrs.field(default=None, converter=as_data)
+    codes: Data = attrs.field(default=None, converter=as_data)
+
+    @classmethod
+    def of(
+        cls, line: np.ndarray, slot: np.ndarray, share: np.ndarray, depths: np.ndarray
+    ) -> "LineKinds":
+        """From each entry's place and share, and the bits of the slot that each line uses."""
+        codes, count, reaching, shares = np.zeros(len(depths), np.int64), 0, [], []
+        for depth in range(depths.max(), -1, -1):
+            lines, inside = np.flatnonzero(depths == depth), depths[line] == depth
+            table = np.zeros((len(lines), 2**depth))
+            table[np.searchsorted(lines, line[inside]), slot[inside]] = share[inside]
+            kinds, found = distinct_rows(table)
+            codes[lines], count = count + found, count + len(kinds)
+            shares.append(kinds.ravel())
+            reaching.append(count)
+        return cls(count, reaching[-2::-1], np.concatenate(shares), codes)
+
+    @property
+    def code_bits(self) -> Size:
+        return index_bits(self.count)
+
+    @property
+    def entries(self) -> Size:
+        return self.count + sum(count * 2**level for level, count in enumerate(self.reaching))
+
+    @property
+    def rounding(self) -> float:
+        """A spread's error over that of one rotation.
+
+        No amplitude is negative, so each level multiplies the overlap with the exact state by at
+        least the cosine of its error, and the errors add in quadrature.
+        """
+        return math.sqrt(len(self.reaching) + 1)
+
+    def spread(self, s: Script, source: "Tables", code: Wires, slot: Wires, unused: Wires) -> None:
+        angles = s.data(self._angles)
+        source.rotations(self.count, self.code_bits).ry(
+            angles[0], code, self.code_bits, self.count, unused[0]
+        )
+        for level, count in enumerate(self.reaching):
+            bits, entries = index_bits(count), count * 2**level
+            address = s.data(lambda b=bits, k=level: [code[len(code) - b :], slot[len(slot) - k :]])  # type: ignore[misc]
+            with self._among_first(s, code, count):
+                source.rotations(entries, bits + level).ry(
+                    angles[level + 1], address, bits + level, entries, slot[-1 - level]
+                )
+
+    @contextmanager
+    def _among_first(self, s: Script, code: Wires, count: Size) -> Iterator[None]:
+        if count == self.count:
+            yield
+            return
+        with s.frame() as undo:
+            copy = s.allocate(self.code_bits)
+            s.xor(code, copy, self.code_bits)
+        with (
+            constant(s, count, self.code_bits) as limit,
+            less_than(s, copy, limit, self.code_bits) as below,
+            s.under(below),
+        ):
+            yield
+        undo()
+
+    def _angles(self) -> list[np.ndarray]:
+        """Of the unused branch, then of each level."""
+        bounds, rest = [0, *self.reaching[::-1], self.count], self.shares.array
+        levels: list[list[np.ndarray]] = [[] for _ in range(len(self.reaching) + 1)]
+        for group, count in enumerate(np.diff(bounds)):
+            depth = len(self.reaching) - group
+            block, rest = np.split(rest, [count * 2**depth])
+            if count:
+                used = np.minimum(block.reshape(count, -1).sum(axis=1), 1)
+                levels[0].append(_turn(used, 1 - used))
+                for level in range(depth):
+                    halves = block.reshape(count, -1, 2, 2**level).sum(axis=1)
+                    levels[level + 1].append(_turn(halves[:, 0], halves[:, 1]).ravel())
+        return [np.concatenate(level) for level in levels]
+
+
+def _turn(stays: np.ndarray, flips: np.ndarray) -> np.ndarray:
+    return 2 * np.arctan2(np.sqrt(flips), np.sqrt(stays))
+
+
+def distinct_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """And the number of each row among them. Comparing bytes is much quicker than `axis=0`."""
+    packed = np.ascontiguousarray(table + 0.0).view(f"V{table.shape[1] * table.itemsize}").ravel()
+    _, first, found = np.unique(packed, return_index=True, return_inverse=True)
+    return table[first], found
+
+
+@attrs.frozen
+class Tables:
+    """Gives each table its own QROAM, with a k of at most `angles.swap_bits`."""
+
+    s: Script
+    angles: AngleTable
+    gradient: Wires
+
+    def rotations(self, entries: Size, address_bits: Size) -> TabledAngles:
+        table = attrs.evolve(self.angles, swap_bits=self._swap_bits(entries, self.angles.bits))
+        return TabledAngles(self.s, table, address_bits, self.gradient)
+
+    def read(self, entries: Size, address_bits: Size, word_bits: Size, words: object) -> Read:
+        return Read(
+            entries, address_bits, word_bits, words, swap_bits=self._swap_bits(entries, word_bits)
+        )
+
+    def _swap_bits(self, entries: Size, word_bits: Size) -> Size:
+        limit = self.angles.swap_bits
+        return (
+            best_read_bits(entries, word_bits, limit)
+            if is_number(entries + word_bits + limit)
+            else limit
+        )

@@ -1,0 +1,232 @@
+"""Any sparse matrix, at a cost that follows its entries and not its fullest row."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+import scipy.sparse
+
+from ..planning.quantities import Real, Size
+from ..primitives.arithmetic import Add, less_than
+from ..primitives.data import Data, as_data
+from ..primitives.gates import Script
+from ..primitives.multiplexers import AngleTable, gradient_for
+from ..primitives.script import Wires, split
+from ..primitives.sizes import index_bits
+from ..problem.matrices import MatrixSource
+from .base import MatrixOracle, row_bits
+from .lines import LineKinds, Tables
+
+_BALANCING_STEPS = 60
+_LEAST_WEIGHT = 1e-8  # of a line against the heaviest, so that none underflows
+
+
+class _Line(NamedTuple):
+    code: Wires
+    start: Wires
+    length: Wires
+
+
+@attrs.frozen(cache_hash=True)
+class SpreadEncoding(MatrixOracle):
+    """Spreads a column over its entries, moves each to its row, and gathers the row."""
+
+    system_bitsize: Size
+    columns: LineKinds
+    rows: LineKinds
+    angles: AngleTable
+    is_complex: bool = attrs.field(default=False, kw_only=True)
+    self_inverse: bool = attrs.field(default=False, kw_only=True)
+    alpha: Real = attrs.field(default=1, kw_only=True)
+    neglected: float = attrs.field(default=0, kw_only=True)
+    branches: float = attrs.field(default=1, kw_only=True)
+
+    @property
+    def slot_bits(self) -> int:
+        return max(len(self.columns.reaching), len(self.rows.reaching))
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.slot_bits + 2
+
+    @property
+    def epsilon(self) -> Real:
+        return self.neglected + self.alpha * self._rounding / 2**self.angles.bits
+
+    @property
+    def _rounding(self) -> float:
+        return math.pi * (self.columns.rounding + self.rows.rounding + self.is_complex)
+
+    def refined(self, tolerance: float, bits: int | None, swap_limit: int) -> "SpreadEncoding":
+        bits = bits or math.ceil(math.log2(self._rounding / tolerance))
+        return attrs.evolve(self, angles=AngleTable(bits, swap_limit, shared=True, measured=True))
+
+
+@attrs.frozen(cache_hash=True)
+class PackedEncoding(SpreadEncoding):
+    """The entries stand in one table with no padding, and each line knows where its own start.
+
+    `system` must hold a value below `valid_rows`.
+
+    Args:
+        system_bitsize: n.
+        columns, rows: The kinds of each.
+        angles: Their precision. Its `swap_bits` is the most that any table may take.
+        valid_rows: N, above half of 2**n.
+        places: Length of the table of entries. Line i has the more of its row's and its column's.
+        lengths: The places of each line.
+        targets: For each place in a column, the place of that entry in its row.
+        phases: The argument of each entry, by its place in its column.
+    """
+
+    label = "A (packed)"
+
+    valid_rows: Size
+    places: Size
+    lengths: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    targets: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+    phases: Data = attrs.field(default=None, converter=as_data, kw_only=True)
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        slot, unused_in, unused_out = split(ancilla, self.slot_bits, 1)
+        move_bits, place_bits = self.system_bitsize + self.slot_bits, index_bits(self.places)
+        moves = s.data(self._moves)
+        with gradient_for(s, self.angles) as gradient, s.scratch(move_bits + 1) as word:
+            tables = Tables(s, self.angles, gradient)
+            forward, backward = (
+                tables.read(self.places, place_bits, move_bits + 1, moves[leg]) for leg in (0, 1)
+            )
+            with self._line(tables, self.columns, system) as line:
+                self.columns.spread(s, tables, line.code, slot, unused_in)
+                with self._place(s, line, slot):
+                    if self.is_complex:
+                        source = tables.rotations(self.places, place_bits)
+                        source.phases(
+                            s.data(lambda: self.phases.array), line.start, place_bits, self.places
+                        )
+                    s.add(forward, line.start, word)
+            s.swap(unused_in[0], unused_out[0])  # so that the two remainders cannot meet
+            with s.frame():  # the word is zero when the control is off
+                s.z(word[-1])
+                s.xor(word, s.data(lambda: system + slot), move_bits)
+            with self._line(tables, self.rows, system) as line:
+                with self._place(s, line, slot):
+                    s.add(backward.adjoint(), line.start, word)
+                with s.inverted():
+                    self.rows.spread(s, tables, line.code, slot, unused_in)
+
+    @contextmanager
+    def _line(self, tables: Tables, kinds: LineKinds, system: Wires) -> Iterator[_Line]:
+        s, sizes = tables.s, (kinds.code_bits, index_bits(self.places), self.slot_bits)
+
+        def words() -> list[int]:
+            lengths = self.lengths.array
+            fields = zip(
+                kinds.codes.array.tolist(), _starts(lengths).tolist(), lengths.tolist(), strict=True
+            )
+            return [
+                (code << sizes[1] | start) << sizes[2] | length - 1
+                for code, start, length in fields
+            ]
+
+        with s.frame() as undo:
+            word = s.allocate(sum(sizes))
+            s.add(
+                tables.read(self.valid_rows, self.system_bitsize, sum(sizes), s.data(words)),
+                system,
+                word,
+            )
+        yield _Line(*split(word, *sizes[:2]))
+        undo()
+
+    @contextmanager
+    def _place(self, s: Script, line: _Line, slot: Wires) -> Iterator[None]:
+        """Adds the slot to the line's start, and controls the body on the line having that slot."""
+        bits = index_bits(self.places)
+        with s.frame() as undo:
+            top = s.allocate(bits - self.slot_bits)
+            s.add(Add(bits), top, slot, line.start)
+        with less_than(s, line.length, slot, self.slot_bits) as past, s.unless(past):
+            yield
+        undo()
+
+    def _moves(self) -> tuple[np.ndarray, np.ndarray]:
+        """The XOR between an entry's two places, and its sign: by column, then by row."""
+        lengths, targets = self.lengths.array, self.targets.array
+        line = np.repeat(np.arange(len(lengths)), lengths)
+        label = line << self.slot_bits | np.arange(len(line)) - _starts(lengths)[line]
+        forward = (label ^ label[targets]) << 1 | (self.phases.array != 0) & (not self.is_complex)
+        return forward, forward[np.argsort(targets)]
+
+
+def _starts(lengths: np.ndarray) -> np.ndarray:
+    return np.cumsum(lengths) - lengths
+
+
+def entry_shares(
+    entries: scipy.sparse.coo_array, hermitian: bool, balanced: bool
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Each entry's squared amplitude in its column and in its row, and alpha.
+
+    With positive weights u on rows and v on columns they are as |a| u / v and |a| v / u. Equal
+    weights give alpha = sqrt(|A|_1 |A|_inf). Those of the power method bring it towards the norm of
+    the moduli, but lines that were alike then differ.
+    """
+    moduli, size = abs(entries), entries.shape[0]
+    row, column, u, v = entries.row, entries.col, np.ones(size), np.ones(size)
+    if balanced:
+        forwards = (moduli / moduli.data.max()).tocsr()
+        backwards = forwards.T.tocsr()
+        for _ in range(_BALANCING_STEPS):
+            if hermitian:  # averaging damps the oscillation that a bipartite graph would have
+                u = v = _floored(v + _floored(forwards @ v))
+            else:
+                u = _floored(forwards @ v)
+                v = _floored(backwards @ u)
+    down, across = moduli.data * (u[row] / v[column]), moduli.data * (v[column] / u[row])
+    peaks = [np.bincount(line, weight).max() for line, weight in ((column, down), (row, across))]
+    if hermitian:
+        peaks = [max(peaks)] * 2
+    alpha = peaks[0] if peaks[0] == peaks[1] else math.sqrt(peaks[0]) * math.sqrt(peaks[1])
+    return down / peaks[0], across / peaks[1], float(alpha)
+
+
+def _floored(weights: np.ndarray) -> np.ndarray:
+    return np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+
+
+def encode_packed(source: MatrixSource, *, balanced: bool = False) -> PackedEncoding:
+    """With the coarsest angles. `refined` sets their precision."""
+    entries, size = source.matrix.tocoo(), max(source.size, 2)
+    down, across, alpha = entry_shares(entries, source.hermitian, balanced)
+    row, column = entries.row.astype(np.int64), entries.col.astype(np.int64)
+    in_column, in_row = _ranks(column, row, down), _ranks(row, column, across)
+    counts = [np.bincount(line, minlength=size).clip(1) for line in (column, row)]
+    lengths = np.maximum(*counts)
+    depths = [np.ceil(np.log2(count)).astype(int) for count in counts]
+    for depth in depths:
+        depth[0] = max(depth[0], 1)  # a diagonal matrix still has a slot
+    columns = LineKinds.of(column, in_column, down, depths[0])
+    rows = columns if source.hermitian else LineKinds.of(row, in_row, across, depths[1])
+    start, end = _starts(lengths)[column] + in_column, _starts(lengths)[row] + in_row
+    # Empty places pair up in order, which for a Hermitian matrix leaves each where it is.
+    targets, phases = np.full(lengths.sum(), -1), np.zeros(lengths.sum())
+    targets[start], phases[start] = end, np.angle(entries.data)
+    targets[targets < 0] = np.flatnonzero(np.bincount(end, minlength=len(targets)) == 0)
+    return PackedEncoding(
+        row_bits(size), columns, rows, AngleTable(2), size, len(targets), lengths=lengths,
+        targets=targets, phases=phases, is_complex=np.iscomplexobj(entries.data),
+        self_inverse=source.hermitian, alpha=alpha, neglected=source.asymmetry,
+        branches=4 * entries.nnz / size,
+    )  # fmt: skip
+
+
+def _ranks(line: np.ndarray, across: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """Heaviest first, so that lines with the same weights in any order are alike."""
+    order = np.lexsort((across, -share, line))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order)) - _starts(np.bincount(line))[line[order]]
+    return rank

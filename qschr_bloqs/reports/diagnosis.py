@@ -1,0 +1,42 @@
+"""One sentence on what makes a matrix dear, and what would lower its cost."""
+
+from ..costs.logical import Gates, gate_counts, queries
+from ..primitives.erasure import Forget, Read
+from ..primitives.lookup import Lookup
+from ..primitives.scripted import Scripted
+from ..selection.costed import Costed
+
+_WELL_CONDITIONED = 100
+
+
+def why_dear(costed: Costed) -> str | None:
+    """None unless A's oracle takes most of the T gates."""
+    encoding, kappa = costed.oracles.encoding, costed.target.kappa
+    if not costed.source.has_entries:
+        return None
+    calls = queries(costed.bloq, "A")
+    each = Gates.of(gate_counts(encoding)).t_count(costed.t_per_rotation)
+    if 2 * calls * each <= costed.t_count:
+        return None
+    bits = _table_bits(encoding)
+    tables = f", to read {bits:,} bits of tables" * (bits > costed.source.size)
+    if kappa > _WELL_CONDITIONED:
+        is_untried = costed.options.scale == "none" and costed.source.scaling_lowers_kappa(2)
+        cure = "a better conditioned form of the system" + " (try --scale auto)" * bool(is_untried)
+    elif tables:
+        cure = "rows that repeat, or diagonals that are constant"
+    else:
+        cure = "a larger error, or a stencil with fewer terms"
+    return (
+        f"κ = {kappa:.3g} calls for {calls:,} queries to A, and each takes {each:,} T "
+        f"gates{tables}; "
+        f"what would lower that most is {cure}."
+    )
+
+
+def _table_bits(bloq: object) -> int:
+    if not isinstance(bloq, Scripted) or isinstance(bloq, Forget):
+        return 0
+    if isinstance(bloq.base, Read | Lookup):
+        return bloq.base.entries * bloq.base.word_bits
+    return sum(count * _table_bits(callee) for callee, count in bloq.callees.items())

@@ -1,0 +1,41 @@
+"""The words for a report's keys, and the blocks that every kind of report has."""
+
+from .document import Notes, Record, Table
+
+LABELS = {
+    "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
+    "kappa": "κ = α/σ_min", "xi": "ξ", "xi_low": "ξ at least", "xi_high": "ξ at most",
+    "xi_known": "ξ known", "error": "error asked for, δ", "time": "time T", "cutoff": "cut-off R₀",
+    "radius": "radius R", "momentum_bits": "momentum bits n_p", "mu_max": "μ_max",
+    "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
+    "inverted_kappa": "κ inverted", "xi_guess": "guess of ξ", "t_per_rotation": "T per rotation",
+    "queries_a": "queries to A", "queries_b": "queries to b", "toffoli": "Toffolis",
+    "norm": "‖x‖, from the success amplitude", "t_count": "T count",
+    "t_per_success": "T count per success",
+}  # fmt: skip
+
+
+def label(key: str) -> str:
+    return LABELS.get(key, key.replace("_", " "))
+
+
+def section_table(title: str, section: Record, skip: tuple[str, ...] = (), **renamed: str) -> Table:
+    rows = [
+        (renamed.get(key, label(key)), value)
+        for key, value in section.items()
+        if key not in skip and value is not None and not isinstance(value, dict)
+    ]
+    return Table(title, ("quantity", "value"), rows)
+
+
+def provenance(records: list[Record]) -> Notes:
+    source, options = records[0]["inputs"]["source"], records[0]["inputs"]["options"]
+    shared = {
+        k: v for k, v in options.items() if all(r["inputs"]["options"].get(k) == v for r in records)
+    }
+    groups = {"System": source, "Options": shared, "Versions": records[0]["versions"]}
+    return Notes("Inputs", [f"{name}: {settings(group)}" for name, group in groups.items()])
+
+
+def settings(values: Record) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in values.items() if value not in (None, {}))
