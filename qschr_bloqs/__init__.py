@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import compare, estimate, export, formulas, load_report, simulate, study
+    from .api import compare, estimate, export, formulas, load_report, simulate, study, verify
     from .circuits.cirq_circuits import to_cirq
     from .errors import InputError
     from .planning.kernels import Kernel
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "InputError", "Kernel", "LinearSystem", "compare", "estimate", "export", "formulas",
-    "load_report", "simulate", "study", "to_cirq",
+    "load_report", "simulate", "study", "to_cirq", "verify",
 ]  # fmt: skip
 
 # Qualtran takes seconds to import, so each name is loaded when it is first used.

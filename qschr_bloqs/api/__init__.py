@@ -5,5 +5,15 @@ from .estimating import compare, estimate, formulas
 from .exporting import export
 from .simulating import simulate
 from .studies import study
+from .verifying import verify
 
-__all__ = ["compare", "estimate", "export", "formulas", "load_report", "simulate", "study"]
+__all__ = [
+    "compare",
+    "estimate",
+    "export",
+    "formulas",
+    "load_report",
+    "simulate",
+    "study",
+    "verify",
+]

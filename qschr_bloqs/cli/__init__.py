@@ -9,14 +9,15 @@ import click
 
 from .. import __version__
 from ..errors import InputError
-from . import compare, estimate, export, formulas, render, simulate, study
+from . import compare, estimate, export, formulas, render, simulate, study, verify
 
 __all__ = ["main"]
 
 
 @click.group(
     commands=[
-        module.command for module in (estimate, compare, simulate, export, formulas, study, render)
+        module.command
+        for module in (estimate, compare, simulate, verify, export, formulas, study, render)
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

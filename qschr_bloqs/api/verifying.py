@@ -1,0 +1,49 @@
+"""Proof on the user's own matrix."""
+
+from typing import Unpack
+
+from ..errors import InputError, require_whole
+from ..problem.system import LinearSystem, source_of
+from ..reports.record import plain
+from ..reports.results import Verification
+from ..selection.options import Options
+from ..simulation.statevector import Progress
+from ..simulation.verification import check_rows, verified
+from ..tasks.planning import ranked_tasks, with_readout
+from .estimating import full_record
+from .keywords import KeywordsWithMethod, spelled_out
+
+
+@spelled_out
+def verify(
+    system: LinearSystem,
+    *,
+    error: float = 1e-3,
+    columns: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **options: Unpack[KeywordsWithMethod],
+) -> Verification:
+    """Runs the gates of the encoding of A and the preparation of b that `estimate` counts.
+
+    Args:
+        system: Ax = b, with its entries.
+        error: As for `estimate`. It sets the precision of the tables.
+        columns: How many columns of A to check. By default up to 2,048, or fewer if that is slow.
+        seed: For the choice of columns, and the outcomes of measurements.
+        progress: Called with (done, total).
+        **options: `method`, and the other options of `estimate`.
+    """
+    source, seed = source_of(system), require_whole("The seed", seed, 0, 2**32 - 1)
+    if columns is not None:
+        columns = require_whole("The number of columns", columns, 1, 2**62)
+    if not source.has_entries:
+        raise InputError("verify compares gates with a matrix, but A is given as an oracle.")
+    check_rows(source.size)
+    chosen = with_readout(source, Options.of({"error": error, **options}))
+    ranking = ranked_tasks(source, chosen)
+    costed = ranking[0]
+    outcome = verified(costed.oracles, costed.source.explicit(), columns, seed, progress)
+    return Verification(
+        full_record(costed, ranking, chosen) | {"verification": plain(outcome)}, costed.bloq
+    )

@@ -1,0 +1,205 @@
+"""The oracles' own gates on whole matrices, with real measurements."""
+
+import attrs
+import cirq
+import numpy as np
+import pytest
+import scipy.sparse
+from systems import METHODS, awkward_systems, distance, shared_matrix
+
+import qschr_bloqs as qs
+from qschr_bloqs.block_encodings.diagonals import encode_diagonals
+from qschr_bloqs.block_encodings.packed import encode_packed
+from qschr_bloqs.circuits import lowering
+from qschr_bloqs.circuits.cirq_circuits import lowered_operations
+from qschr_bloqs.cli import main
+from qschr_bloqs.costs.logical import queries, shares
+from qschr_bloqs.primitives.erasure import Erase, Read
+from qschr_bloqs.primitives.lookup import Lookup
+from qschr_bloqs.problem.matrices import MatrixSource
+from qschr_bloqs.simulation.branches import Branches
+
+TABLED = ("packed", "balanced", "diagonals", "banded", "sparse")
+
+
+def seeded(seed):
+    """Of any size and band, with repeats, empty diagonals and one long row."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(2, 30)
+    values = rng.choice([-1, 0.5, 2], (size, size)) if seed % 3 else rng.normal(size=(size, size))
+    matrix = values * (rng.random((size, size)) < 0.15) * (1 + 1j * (seed % 4 == 1))
+    matrix[rng.integers(size)] += 0.01 * (seed % 5 == 0)
+    matrix = matrix + matrix.conj().T * (seed % 2)
+    return qs.LinearSystem(matrix + np.diag(rng.choice([9, -8, 7], size)), rng.normal(size=size))
+
+
+def with_dense_row():
+    matrix = scipy.sparse.diags_array(
+        [-1, 4 + np.linspace(0, 1, 1024), -1], offsets=[-1, 0, 1], shape=(1024, 1024)
+    ).tolil()
+    matrix[0, 1:] = 1e-3
+    return qs.LinearSystem(matrix.tocsr())
+
+
+@pytest.mark.parametrize("encoding", TABLED)
+@pytest.mark.parametrize("seed", range(10))
+def test_seeded_matrices_pass(seed, encoding):
+    found = qs.verify(seeded(seed), encoding=encoding, method="qsvt", seed=seed).verification
+    assert found.passed and found.largest_error < 1e-4 and found.columns > 1
+
+
+@pytest.mark.parametrize("name", awkward_systems())
+@pytest.mark.parametrize("encoding", ["auto", "packed", "balanced", "diagonals"])
+def test_awkward_systems_pass_and_are_solved(name, encoding):
+    matrix, rhs = awkward_systems()[name]
+    options = {"encoding": encoding, "method": "tuned"}
+    assert qs.verify(qs.LinearSystem(matrix, rhs), **options).passed
+    assert distance(qs.simulate(qs.LinearSystem(matrix, rhs), **options).state, matrix, rhs) <= 1e-3
+
+
+@pytest.mark.parametrize("system", ["poisson:dim=2,size=11", "convection-diffusion"])
+def test_models_pass_from_the_command_line(system, tmp_path, capsys):
+    assert main(["verify", system, "--method", "best", "-o", str(tmp_path / "v.json")]) == 0
+    assert "Passed" in str(qs.load_report(tmp_path / "v.json"))
+
+
+@pytest.mark.parametrize("table", range(12))
+def test_one_flipped_bit_of_one_table_fails(table, monkeypatch, tmp_path, capsys):
+    np.save(tmp_path / "a.npy", np.diag(np.linspace(2, 3, 9)) + np.triu(np.full((9, 9), 0.1), 6))
+    script, seen = Lookup.script, []
+
+    def corrupted(self, s, *registers):
+        seen.extend([self] * (not s.counting))
+        if not s.counting and len(seen) == table + 1:
+            words = self.table.array.tolist()
+            words[0] ^= 1 << self.word_bits - 1
+            self = attrs.evolve(self, table=words)
+        script(self, s, *registers)
+
+    monkeypatch.setattr(Lookup, "script", corrupted)
+    status = main(["verify", str(tmp_path / "a.npy"), "--encoding", "packed", "--method", "qsvt"])
+    assert len(seen) >= 6 and status == (table < len(seen))
+    assert ("FAILED" in capsys.readouterr().out) == bool(status)
+
+
+def test_it_refuses_at_once_what_it_cannot_finish():
+    with pytest.raises(qs.InputError, match="at most 1,048,576 rows"):
+        qs.verify(qs.LinearSystem.from_model("poisson:dim=3,size=1024"))
+    with pytest.raises(qs.InputError, match="given as an oracle"):
+        qs.verify(qs.LinearSystem.black_box(kappa=10, qubits=3))
+    with pytest.raises(qs.InputError, match="columns"):
+        qs.verify(seeded(0), columns=0)
+
+
+def test_progress_ends_at_its_total():
+    calls = []
+    qs.verify(seeded(1), columns=3, progress=lambda *pair: calls.append(pair))
+    assert calls == sorted(calls) and calls[-1] == (1000, 1000)
+
+
+@pytest.mark.parametrize("k", [0, 1, 2])
+@pytest.mark.parametrize("entries", [17, 21, 27, 32])
+def test_erasure_leaves_no_phase_on_any_address_whatever_the_outcomes(entries, k):
+    table = np.random.default_rng(entries).integers(2**7, size=entries).tolist()
+    read = Read(entries, 5, 7, table, swap_bits=k)
+    for seed in range(8):
+        start = {wire: np.arange(32) >> 4 - wire & 1 for wire in range(5)}
+        state = Branches(100, 32, start, (), seed)
+        state.run(lowering.lower(read, measured=True), (), lambda _: None)
+        assert state.values(range(5, 12))[:entries].tolist() == table
+        state.run(lowering.lower(read.adjoint(), measured=True), (), lambda _: None)
+        np.testing.assert_allclose(state.amplitudes, np.ones(32), atol=1e-12)
+
+
+def test_erasing_costs_about_twice_the_root_of_the_table():
+    assert (
+        qs.costs.logical.Gates.of(qs.costs.logical.gate_counts(Erase(4096, 12, 50))).toffoli <= 128
+    )
+
+
+def test_the_simulator_agrees_with_cirq():
+    rng = np.random.default_rng(0)
+    kinds = {
+        "h": 1,
+        "x": 1,
+        "s": 1,
+        "tdg": 1,
+        "cx": 2,
+        "cz": 2,
+        "swap": 2,
+        "ccx": 3,
+        "cswap": 3,
+        "ry": 1,
+        "rz": 1,
+        "phase": 1,
+    }
+    ops = [
+        lowering.Op(
+            name,
+            tuple(rng.permutation(4)[: kinds[name]].tolist()),
+            rng.normal() if name in ("ry", "rz", "phase") else None,
+        )
+        for name in rng.choice(list(kinds), 120)
+    ]
+    state = Branches(4, 16, {wire: np.arange(16) >> 3 - wire & 1 for wire in range(4)}, (), 0)
+    state.run(lowering.Program(ops, 4, 0), (), lambda _: None)
+    found = scipy.sparse.coo_array(
+        (state.amplitudes, (state.values(range(4)), state.labels)), (16, 16)
+    )
+    np.testing.assert_allclose(
+        found.toarray(), cirq.Circuit(lowered_operations(ops)).unitary(), atol=1e-10
+    )
+
+
+@pytest.mark.parametrize("encode", [encode_packed, encode_diagonals])
+@pytest.mark.parametrize("seed", [1, 3, 5, 2])
+def test_a_query_is_undone_from_any_state_of_its_ancillas(encode, seed):
+    """A walk calls it on more than the block, and takes a Hermitian one for its own inverse."""
+    source = qs.problem.system.source_of(seeded(seed))
+    bloq = encode(MatrixSource(source.given, None, "")).refined(1e-4, None, 3)
+    rng, bits = np.random.default_rng(seed), bloq.register_bits
+    inputs = rng.integers(source.size << bloq.ancilla_bitsize, size=40)
+    start = {wire: inputs >> bits - 1 - wire & 1 for wire in range(bits)}
+    state = Branches(2000, 40, start, range(bits, bloq.signature_bits), seed)
+    for form in (bloq, bloq if bloq.self_inverse else bloq.adjoint()):
+        state.run(lowering.lower(form, measured=True), (), lambda _: None)
+        state._redraw_gradient()
+    home = state.values(range(bits)) == inputs[state.labels]
+    np.testing.assert_allclose(state.amplitudes[home], np.ones(40), atol=1e-10)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_solver_prepares_its_gradient_once(method):
+    bloq = qs.estimate(with_dense_row(), method=method).bloq
+    assert shares(bloq)["phase gradient"].calls == 2 < queries(bloq, "A")
+    assert [register.name for register in bloq.signature] == ["solution", "flag"]
+
+
+def test_one_dense_row_costs_what_its_entries_do():
+    found = qs.estimate(with_dense_row(), method="best")
+    assert found.logical.t_per_success <= 1e6 and found.logical.qubits < 500
+    assert "bits of tables" in found.to_dict()["why"]
+
+
+def test_each_point_of_the_trade_is_within_reach_of_max_qubits():
+    found = qs.estimate(with_dense_row(), method="tuned")
+    points = found.to_dict()["tradeoff"]
+    assert len(points) > 3 and "max-qubits trades" in found.render("html")
+    for point in points:
+        narrow = qs.estimate(with_dense_row(), method="tuned", max_qubits=point["qubits"])
+        assert narrow.logical.t_per_success <= point["t_per_success"]
+
+
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [
+        ("west0067", 1.3e7),
+        ("sherman1", 5e8),
+        ("e05r0100", 1.5e10),
+        ("bp_1200", 1e14),
+        ("494_bus", 3e9),
+    ],
+)
+def test_public_matrices(name, most):
+    found = qs.verify(qs.LinearSystem.from_file(shared_matrix(f"{name}.mtx")), method="best")
+    assert found.passed and found.logical.t_per_success <= most
