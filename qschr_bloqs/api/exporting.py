@@ -8,7 +8,10 @@ from typing import Unpack
 
 from ..circuits.cirq_circuits import to_cirq, to_json
 from ..circuits.compact import DISCLAIMER, compact_circuit
+from ..circuits.depth import Depth, depth_of
+from ..circuits.lowering import Outlines
 from ..circuits.qasm import to_qasm
+from ..circuits.qasm3 import to_qasm3
 from ..circuits.qref import to_qref
 from ..errors import import_extra, require_choice
 from ..problem.system import LinearSystem, source_of
@@ -21,7 +24,7 @@ from ..tasks.planning import ranked_tasks, with_readout
 from .keywords import KeywordsWithMethod, spelled_out
 from .simulating import options_for
 
-TARGETS = ("cirq", "qasm", "qref", "willow")
+TARGETS = ("cirq", "qasm", "qasm3", "qref", "willow")
 
 
 @spelled_out
@@ -32,13 +35,13 @@ def export(
     path: str | os.PathLike[str] | None = None,
     error: float | None = None,
     **options: Unpack[KeywordsWithMethod],
-) -> str:
-    """The solver that `estimate` counts, as the text of a file.
+) -> "Exported":
+    """The solver that `estimate` counts, as the text of a file, with the circuit's `depth`.
 
     Args:
         system: Ax = b.
-        to: "cirq" (JSON), "qasm" (OpenQASM 2), "qref" (the cost hierarchy), or "willow" (the
-            compact circuit in that device's gates, as Cirq JSON).
+        to: "cirq" (JSON), "qasm" (OpenQASM 2), "qasm3", "qref" (the cost hierarchy), or "willow"
+            (the compact circuit in that device's gates, as Cirq JSON).
         path: Where to write it too.
         error: As for `estimate`. By default 1e-3, or 0.1 for "willow".
         **options: `method`, and the other options of `estimate`.
@@ -47,10 +50,12 @@ def export(
     chosen, source = options_for(options, error, hardware=to == "willow"), source_of(system)
     source = probed(source, LONGEST_SECONDS) if to == "willow" else checked(source)
     costed = ranked_tasks(source, with_readout(source, chosen))[0]
-    if to == "cirq":
-        text = to_json(to_cirq(costed.bloq))
-    elif to == "qasm":
-        text = to_qasm(costed.bloq)
+    depth = None
+    if to in ("cirq", "qasm"):
+        text = to_json(to_cirq(costed.bloq)) if to == "cirq" else to_qasm(costed.bloq)
+        depth = depth_of(costed.bloq, Outlines(measured=False))
+    elif to == "qasm3":
+        text, depth = to_qasm3(costed.bloq)
     elif to == "qref":
         text = json.dumps(to_qref(costed.bloq, costed.t_per_rotation), separators=(",", ":")) + "\n"
     else:
@@ -63,8 +68,16 @@ def export(
         )  # as the service would
         warnings.warn(DISCLAIMER, stacklevel=2)
         text = to_json(circuit)
-    if to in ("cirq", "qasm") and (note := export_note(costed)):
+    if depth is not None and (note := export_note(costed)):
         warnings.warn(note, stacklevel=2)
     if path is not None:
         write_atomically(Path(path), text)
-    return text
+    exported = Exported(text)
+    exported.depth = depth
+    return exported
+
+
+class Exported(str):
+    """`depth` has `layers`, `non_clifford` and `exact`. It is None for "qref" and "willow"."""
+
+    depth: Depth | None = None

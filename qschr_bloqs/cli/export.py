@@ -10,7 +10,7 @@ from . import shared
 @shared.problem_options
 @shared.method_option
 @shared.black_box_options
-@click.option("--to", required=True, metavar="FORMAT", help="cirq, qasm, qref or willow.")
+@click.option("--to", required=True, metavar="FORMAT", help="cirq, qasm, qasm3, qref or willow.")
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to stdout.")
 def command(output: Path | None, **options: Any) -> None:
     """Write the solver as Cirq JSON, OpenQASM, QREF or a Willow circuit.
@@ -22,3 +22,5 @@ def command(output: Path | None, **options: Any) -> None:
 
     text = export(system, path=output, **options)
     click.echo(text if output is None else f"Wrote {output}\n", nl=False, err=output is not None)
+    if text.depth is not None:
+        click.echo(text.depth, err=True)

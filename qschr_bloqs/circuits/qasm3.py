@@ -1,0 +1,188 @@
+"""OpenQASM 3, with gate definitions, loops and real measurements for uncomputation."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from qualtran import Bloq
+
+from ..costs.logical import Gates, gate_counts
+from ..errors import InputError
+from ..primitives.scripted import Scripted
+from .cirq_circuits import measured_wires
+from .depth import Depth, depth_of
+from .lowering import MOST_GATES, Op, Outlines, scripted, size_bound
+
+# A `gate` cannot measure, and Qiskit reads no `def`. So a file uses `def` only beyond this length.
+MOST_INLINED_LINES = 200_000
+_LONGEST_PERIOD = 24
+_MEASURING = ("unand", "forget", "repair")
+
+
+def to_qasm3(bloq: Bloq) -> tuple[str, Depth]:
+    bloq = scripted(bloq)
+    size_bound(bloq)
+    if (steps := _steps_to_write(bloq, set())) > MOST_GATES:
+        raise InputError(
+            f"This circuit is too large to write out: its subroutines have {steps:,} steps, and "
+            "the "
+            f"limit is {MOST_GATES:,}. Export its cost hierarchy with --to qref, or allow a larger "
+            "error."
+        )
+    outlines = Outlines(measured=True)
+    program, writer = outlines.of(bloq), _Writer(outlines, bloq)
+    gates, depth, measured = (
+        Gates.of(gate_counts(bloq)),
+        depth_of(bloq, outlines),
+        measured_wires(bloq),
+    )
+    sizes = bloq.registers | {
+        "resource": bloq.gradient_bits,
+        "scratch": program.width - bloq.signature_bits,
+    }
+    qubits = [f"q_{name}[{bit}]" for name, size in sizes.items() for bit in reversed(range(size))]
+    lines = [
+        "OPENQASM 3.0;",
+        'include "stdgates.inc";',
+        f"// {gates.toffoli} Toffolis and {gates.rotations} rotations on {program.width} qubits.",
+        f"// {depth} Bit 0 of a register is its least significant.",
+        *writer.definitions(),
+        *(f"qubit[{size}] q_{name};" for name, size in sizes.items() if size),
+        *(f"bit[{len(wires)}] {key};" for key, wires in measured.items()),
+        *writer.outcomes(writer.widest_word),
+        *writer.body(bloq, qubits),
+        *(f"{key} = measure q_{key};" for key, wires in measured.items() if wires),
+        *[f"gphase({program.phase:.16e});"] * bool(program.phase and not measured),
+    ]
+    return "\n".join(lines) + "\n", depth
+
+
+def _steps_to_write(bloq: Scripted, seen: set[Bloq]) -> int:
+    fresh = [part for part in bloq.callees if isinstance(part, Scripted) and part not in seen]
+    seen.update(fresh)
+    return sum(bloq.callees.values()) + sum(_steps_to_write(part, seen) for part in fresh)
+
+
+class _Writer:
+    def __init__(self, outlines: Outlines, top: Scripted) -> None:
+        self.programs, self.top = outlines.programs, top
+        self.runs = {part: list(_runs(program.ops)) for part, program in self.programs.items()}
+        self.names = {
+            part: f"{re.sub('[^a-z]+', '_', type(part.base).__name__.lower())}_{number}"
+            for number, part in enumerate(self.programs)
+        }
+        self.measures: dict[Scripted, bool] = {}
+        lines: dict[Scripted, int] = {}
+        for part, runs in self.runs.items():
+            ops = [op for run, _ in runs for op in run]
+            inlined = [op.value for op in ops if op.name == "call" and self.measures[op.value]]
+            self.measures[part] = bool(inlined) or any(op.name in _MEASURING for op in ops)
+            lines[part] = sum(max(len(op.wires) // 2, 1) for op in ops) + sum(
+                lines[p] for p in inlined
+            )
+        self.inlines = lines[top] <= MOST_INLINED_LINES
+        self.widest_word = max(_widest_word(program.ops) for program in self.programs.values())
+
+    def outcomes(self, bits: int) -> list[str]:
+        return ["bit[1] one;", *[f"bit[{bits}] word;"] * bool(bits)]
+
+    def definitions(self) -> Iterator[str]:
+        for part, program in self.programs.items():
+            if part == self.top or self.measures[part] and self.inlines:
+                continue
+            qubits = [f"a{wire}" for wire in range(program.width)]
+            if self.measures[part]:
+                yield f"def {self.names[part]}({', '.join(f'qubit {q}' for q in qubits)}) {{"
+                yield from self.outcomes(_widest_word(program.ops))
+                yield from self.body(part, qubits)
+            else:
+                yield f"gate {self.names[part]} {', '.join(qubits)} {{"
+                yield from self.body(part, qubits, loops=not self.inlines)  # Qiskit reads none here
+            yield "}"
+
+    def body(
+        self, part: Scripted, qubits: Sequence[str], *, loops: bool = True, level: int = 0
+    ) -> Iterator[str]:
+        size = 0  # of the word that was measured last
+
+        @cache
+        def text(op: Op, size: int, level: int) -> str:
+            return "\n".join(self._statements(op, [qubits[wire] for wire in op.wires], size, level))
+
+        for run, times in self.runs[part]:
+            looped, lines = loops and times > 1, []
+            for op in run:
+                size = len(op.wires) if op.name == "forget" else size
+                lines.append(text(op, size, level + looped))
+            block = "\n".join(filter(None, lines))
+            if block:
+                yield (
+                    f"for int i{level} in [1:{times}] {{\n{block}\n}}"
+                    if looped
+                    else "\n".join([block] * times)
+                )
+
+    def _statements(self, op: Op, qubits: list[str], size: int, level: int) -> Iterator[str]:
+        listed = ", ".join(qubits)
+        if op.name == "call":
+            if not self.measures[op.value]:
+                yield f"{self.names[op.value]} {listed};"
+            elif self.inlines:
+                yield from self.body(op.value, qubits, level=level)
+            else:
+                yield f"{self.names[op.value]}({listed});"
+        elif op.name in ("and", "unand"):
+            flips = "".join(
+                f"x {qubit}; "
+                for qubit, wanted in zip(qubits, op.value, strict=False)
+                if not wanted
+            )
+            if op.name == "and":
+                yield f"{flips}ccx {listed}; {flips}".rstrip()
+            else:
+                yield (
+                    f"{_forgotten(qubits[2], 'one[0]')} if (one[0]) {{ {flips}cz {qubits[0]}, "
+                    f"{qubits[1]}; {flips}}}"
+                )
+        elif op.name == "forget":
+            yield from (
+                _forgotten(qubit, f"word[{bit}]") for bit, qubit in enumerate(reversed(qubits))
+            )
+        elif op.name == "repair":
+            signs = [f"z {qubits[0]};", *(f"cz {qubits[0]}, {qubit};" for qubit in qubits[1:])]
+            for bit in range(size):
+                if due := [
+                    sign for sign, mask in zip(signs, op.value, strict=True) if mask >> bit & 1
+                ]:
+                    yield f"if (word[{bit}]) {{ {' '.join(due)} }}"
+        elif op.name != "free":
+            angle = "" if op.value is None else f"({op.value:.16e})"
+            yield f"{'p' if op.name == 'phase' else op.name}{angle} {listed};"
+
+
+def _forgotten(qubit: str, bit: str) -> str:
+    return f"h {qubit}; {bit} = measure {qubit}; reset {qubit};"
+
+
+def _widest_word(ops: list[Op]) -> int:
+    return max((len(op.wires) for op in ops if op.name == "forget"), default=0)
+
+
+def _runs(ops: list[Op]) -> Iterator[tuple[list[Op], int]]:
+    """Stretches of ops, and how often each repeats. Only those that start with a call can."""
+    start = plain = 0
+    while start < len(ops):
+        period = times = 1
+        for length in range(1, _LONGEST_PERIOD + 1 if ops[start].name == "call" else 0):
+            block, count = ops[start : start + length], 1
+            while ops[start + count * length : start + (count + 1) * length] == block:
+                count += 1
+            if count > 1 and count * length > times * period:
+                period, times = length, count
+                if count > _LONGEST_PERIOD:
+                    break
+        if times > 1:
+            yield from ((ops[plain:start], 1), (ops[start : start + period], times))
+            plain = start + period * times
+        start += period * times
+    yield ops[plain:], 1

@@ -1,0 +1,137 @@
+"""OpenQASM 3, read by the reference parser and run by Qiskit Aer."""
+
+import re
+
+import cirq
+import numpy as np
+import openqasm3
+import pytest
+import qiskit
+import qiskit.qasm3
+from qiskit_aer import AerSimulator
+from systems import distance
+
+import qschr_bloqs as qs
+from qschr_bloqs.block_encodings import AngleTable, VectorState
+from qschr_bloqs.circuits import depth, qasm3
+from qschr_bloqs.circuits.lowering import Outlines
+from qschr_bloqs.cli import main
+from qschr_bloqs.primitives.gradient import Standalone
+
+MATRIX, RHS = 3 * np.eye(4) - np.eye(4, k=1) - np.eye(4, k=-1), [1, 0, 0, 0]
+OPTIONS = {"method": "qsvt", "error": 0.05}
+
+
+def final_state(circuit, seed):
+    """Qiskit's own order: the first qubit is the lowest bit."""
+    circuit = circuit.remove_final_measurements(inplace=False)
+    circuit.save_statevector()
+    simulator = AerSimulator(method="statevector", seed_simulator=seed, max_parallel_threads=1)
+    compiled = qiskit.transpile(circuit, simulator, optimization_level=0)
+    return np.asarray(simulator.run(compiled, shots=1).result().get_statevector())
+
+
+def test_an_outside_simulator_finds_the_solution_in_the_specifications_order():
+    text = qs.export(qs.LinearSystem(MATRIX, RHS), to="qasm3", **OPTIONS)
+    assert "measure q_scratch" in text and "gate " in text
+    state = final_state(qiskit.qasm3.loads(text), 0)[:4]
+    assert np.linalg.norm(state) ** 2 > 0.5
+    assert distance(state / np.linalg.norm(state), MATRIX, RHS) <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lookups_are_erased_by_real_measurements(seed):
+    vector = np.random.default_rng(0).normal(size=8)
+    bloq = Standalone(
+        VectorState.from_vector(vector, angles=AngleTable(4, shared=True, measured=True))
+    )
+    text, _ = qasm3.to_qasm3(bloq)
+    assert "if (word[" in text
+    found = final_state(qiskit.qasm3.loads(text), seed)[:8]
+    unitary = qs.to_cirq(bloq, lowered=True).final_state_vector(dtype=complex).reshape(8, -1)[:, 0]
+    assert abs(np.vdot(found, unitary)) == pytest.approx(1, abs=1e-9)
+
+
+def test_loops_repeat_what_the_count_says_and_no_toffoli_is_counted_twice():
+    system, options = (
+        qs.LinearSystem.from_model("poisson:dim=1,size=8"),
+        {"method": "tuned", "error": 0.05},
+    )
+    text = qs.export(system, to="qasm3", **options)
+    assert "for int" in text
+
+    def toffolis(circuit):
+        total = 0
+        for item in circuit.data:
+            if item.name == "for_loop":
+                total += len(item.params[0]) * toffolis(item.params[2])
+            elif re.fullmatch(r"[a-z_]+_\d+", item.name):
+                total += toffolis(item.operation.definition)
+            else:
+                total += item.name in ("ccx", "cswap")
+        return total
+
+    assert toffolis(qiskit.qasm3.loads(text)) == qs.estimate(system, **options).logical.toffoli
+
+
+def test_subroutines_hold_the_same_statements_as_the_inlined_file(monkeypatch):
+    system = qs.LinearSystem(MATRIX, RHS)
+    inlined = qs.export(system, to="qasm3", **OPTIONS)
+    monkeypatch.setattr(qasm3, "MOST_INLINED_LINES", 0)
+    text = qs.export(system, to="qasm3", **OPTIONS)
+    assert "\ndef " in text and openqasm3.parse(text).statements
+    assert expanded(text) == expanded(inlined)
+
+
+def expanded(text):
+    """The main program's words, with each call of a subroutine replaced by its body."""
+    definitions = {}
+    for name, arguments, body in re.findall(
+        r"^def (\w+)\((.*?)\) \{\n(.*?)\n\}\n(?=def |gate |qubit)", text, re.M | re.S
+    ):
+        definitions[name] = arguments, re.sub(r"^bit\[.*\n", "", body, flags=re.M)
+
+    def call(match):
+        qubits = match[2].split(", ")
+        return re.sub(r"\ba(\d+)\b", lambda a: qubits[int(a[1])], definitions[match[1]][1])
+
+    program = text[text.index("\nqubit[") :]
+    while (longer := re.sub(r"^(\w+_\d+)\((.*)\);$", call, program, flags=re.M)) != program:
+        program = longer
+    return re.sub(r"int i\d+", "int i", program).split()
+
+
+def test_a_circuit_too_long_for_qasm_stays_a_small_file():
+    system = qs.LinearSystem.from_model("poisson:dim=1,size=32768")
+    with pytest.raises(qs.InputError, match="too large"):
+        qs.export(system, to="qasm", method="tuned", error=0.1)
+    text = qs.export(system, to="qasm3", method="tuned", error=0.1)
+    assert not text.depth.exact and len(text) < 3e7
+
+
+def test_depth_is_cirqs_own(capsys):
+    bloq = qs.estimate(qs.LinearSystem(MATRIX, RHS), **OPTIONS).bloq
+    outlines = Outlines(measured=False)
+    found, ops = depth.depth_of(bloq, outlines), outlines.flat(bloq).ops
+    blank = [
+        cirq.I.controlled(len(op.wires) - 1).on(*map(cirq.LineQubit, op.wires))
+        for op in ops
+        if op.name != "free"
+    ]
+    assert found.exact and found.layers == len(cirq.Circuit(blank))
+    counts = qs.estimate(qs.LinearSystem(MATRIX, RHS), **OPTIONS).logical
+    assert counts.queries_a <= found.non_clifford <= counts.toffoli + counts.rotations
+    assert main(["export", "poisson:size=4", "--to", "qasm3", "--method", "qsvt"]) == 0
+    assert "non-Clifford depth" in capsys.readouterr().err
+
+
+def test_the_bound_on_a_long_circuits_depth_is_one(monkeypatch):
+    bloq = qs.estimate(qs.LinearSystem(MATRIX, RHS), **OPTIONS).bloq
+    exact = depth.depth_of(bloq, Outlines(measured=True))
+    monkeypatch.setattr(depth, "_MOST_MEASURED_GATES", 20)
+    bound = depth.depth_of(bloq, Outlines(measured=True))
+    assert (
+        not bound.exact
+        and exact.layers <= bound.layers
+        and exact.non_clifford <= bound.non_clifford
+    )
