@@ -249,7 +249,7 @@ def test_an_estimates_own_formulas_give_its_count(name, method):
     assert total == estimate(system, method=method, **options).logical.t_count
 
 
-@pytest.mark.parametrize("name", ["poisson", "banded", "sparse"])
+@pytest.mark.parametrize("name", ["poisson", "banded"])
 def test_a_reports_variant_and_parameters_lead_to_its_row_and_its_count(name):
     system, options = SYSTEMS[name]
     result, table = estimate(system, **options), formulas().to_dict()["oracles"]

@@ -107,9 +107,9 @@ def scattered(size):
     ("name", "matrix"),
     [
         ("banded", varying_bands(300)),
-        ("sparse", scattered(300)),
+        ("balanced", scattered(300)),
         ("pauli", 3 * pauli("XYZXI") + pauli("ZZIXY")),
-        ("dense", noise(4, 4, imaginary=True)),
+        ("balanced", noise(4, 4, imaginary=True)),
     ],
 )
 def test_auto_takes_the_lowest_total_and_shows_the_others(name, matrix):

@@ -87,9 +87,8 @@ def test_qasm_has_the_estimates_width_and_counts(method):
 @pytest.mark.parametrize("encoding", ["dense", "sparse"])
 def test_qasm_read_by_another_parser_solves_the_system(encoding):
     matrix, rhs = [[2, 1j], [0, 2]], [1, 1j]
-    circuit = circuit_from_qasm(
-        export(LinearSystem(matrix, rhs), to="qasm", error=0.05, method="qsvt", encoding=encoding)
-    )
+    options = {"error": 0.05, "method": "qsvt", "encoding": encoding, "max_qubits": 16}
+    circuit = circuit_from_qasm(export(LinearSystem(matrix, rhs), to="qasm", **options))
     qubits = sorted(circuit.all_qubits())
     state = circuit.final_state_vector(
         qubit_order=qubits, ignore_terminal_measurements=True

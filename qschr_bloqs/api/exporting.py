@@ -60,7 +60,9 @@ def export(
         text = json.dumps(to_qref(costed.bloq, costed.t_per_rotation), separators=(",", ":")) + "\n"
     else:
         circuit = devices.compile_for(
-            compact_circuit(costed.source.entries_for_checking(), costed.options.error),
+            compact_circuit(
+                costed.source.entries_for_checking().invertible(), costed.options.error
+            ),
             *devices.willow(),
         )
         import_extra("cirq_google", "google").CircuitSerializer().serialize(

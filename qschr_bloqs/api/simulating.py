@@ -75,7 +75,9 @@ def simulate(
     matrix = costed.source.entries_for_checking()
     if backend == "willow":
         shots = require_whole("The number of shots", 10_000 if shots is None else shots, 1, 1e7)
-        outcome = sample_compact(costed, matrix, shots, seed, sampler, device, calibration)
+        outcome = sample_compact(
+            costed, matrix.invertible(), shots, seed, sampler, device, calibration
+        )
         notes.append(f"{DISCLAIMER} The costs in this report are those of the full circuit.")
     else:
         if backend != "spectral":
@@ -86,6 +88,7 @@ def simulate(
                 "large to simulate quickly. A narrower one was run, and is the one costed here."
             )
         outcome = _run(costed, backend, secrets.randbits(32) if seed is None else seed, progress)
+        notes += spectral.unsummed_note(costed) if backend == "spectral" else []
         if note := precision_note(costed, backend, outcome["error"], outcome.get("gates", 0)):
             warnings.warn(note, stacklevel=2)
             notes.append(note)

@@ -16,7 +16,7 @@ from ..problem.models import names_a_model
 from ..problem.system import LinearSystem, open_system, source_of
 from ..reports.document import Record
 from ..reports.record import SCHEMA, plain, versions
-from ..reports.study_file import BLACK_BOX_KEYS, StudyPlan, parse_study, read_study
+from ..reports.study_file import BLACK_BOX_KEYS, READING_KEYS, StudyPlan, parse_study, read_study
 from ..reports.study_report import StudyReport, result_columns
 from ..selection.options import Options
 from ..selection.readouts import Readout
@@ -76,7 +76,9 @@ def run_study(plan: StudyPlan, progress: Progress | None, journal: Journal) -> S
                 options = {k: v for k, v in point.items() if k in attrs.fields_dict(Options)}
                 contents = source_of(system).inputs | _identities(point)
                 if options.get("readout") is not None:
-                    readout = Readout.of(options["readout"]).for_rows(system.size, plan.folder)
+                    readout = Readout.of(options["readout"]).for_rows(
+                        source_of(system).unknowns, plan.folder
+                    )
                     options["readout"], contents["c"] = readout, readout.sha256
                 key = key_of(_recorded(point), contents)
                 if (results := journal.find(key)) is None:
@@ -148,12 +150,13 @@ def _system(
         if not isinstance(system, str) or not names_a_model(system):
             raise InputError("'size' applies to built-in models only.")
         system += f"{',' if ':' in system else ':'}size={point['size']}"
-    if isinstance(system, LinearSystem) and rhs is None:
+    reading = {key: point[key] for key in READING_KEYS if key in point}
+    if isinstance(system, LinearSystem) and rhs is None and not reading:
         return system
     if not isinstance(system, str | os.PathLike) or not isinstance(rhs, str | os.PathLike | None):
         raise InputError("'system' must be a file or a model, and 'rhs' a file.")
-    if (key := repr((system, rhs))) not in opened:
-        opened[key] = open_system(os.fspath(system), rhs, folder)
+    if (key := repr((system, rhs, reading))) not in opened:
+        opened[key] = open_system(os.fspath(system), rhs, folder, **reading)
     return opened[key]
 
 

@@ -193,6 +193,8 @@ def encode_bands(source: MatrixSource) -> BandedEncoding:
 def refine_bands(
     coarse: BandedEncoding, tolerance: float, bits: int | None, swap_limit: int
 ) -> BandedEncoding:
+    if swap_limit < 0:  # the fewest qubits
+        return attrs.evolve(coarse, entry_bits=bits or math.ceil(math.log2(2 / tolerance)))
     bits, entries = (
         bits or math.ceil(math.log2(math.pi / tolerance)),
         coarse.terms.count * 2**coarse.system_bitsize,

@@ -62,7 +62,9 @@ class SpreadEncoding(MatrixOracle):
 
     def refined(self, tolerance: float, bits: int | None, swap_limit: int) -> "SpreadEncoding":
         bits = bits or math.ceil(math.log2(self._rounding / tolerance))
-        return attrs.evolve(self, angles=AngleTable(bits, swap_limit, shared=True, measured=True))
+        return attrs.evolve(
+            self, angles=AngleTable(bits, max(swap_limit, 0), shared=True, measured=True)
+        )
 
 
 @attrs.frozen(cache_hash=True)

@@ -192,6 +192,6 @@ def refine_entries(
     options = (
         attrs.evolve(exact, angles=angles, index_swap_bits=swap_bits)
         for angles in ([tabled] if bits else [None, tabled])
-        for swap_bits in sorted({0, best_swap_bits(places, place_bits + 1, swap_limit)})
+        for swap_bits in sorted({0, best_swap_bits(places, place_bits + 1, max(swap_limit, 0))})
     )
     return min(options, key=typical_t_count)

@@ -59,6 +59,13 @@ problem_options = _group(
     click.argument("system", required=False),
     click.option("--rhs", metavar="FILE", help="The vector b. All ones by default."),
     click.option(
+        "--least-squares",
+        is_flag=True,
+        default=None,
+        help="A may be singular or rectangular: find the x of least norm.",
+    ),
+    click.option("--input-format", metavar="table|triplets", help="For text that could be either."),
+    click.option(
         "--error",
         type=float,
         help="Allowed distance of the state from x/|x|. Default 1e-3, or 0.1 on Willow.",
@@ -165,10 +172,11 @@ def problem(options: dict[str, Any], output: Path | None) -> tuple[Any, dict[str
     protect_inputs(output, name, rhs, options.get("readout", "").partition("overlap:")[2])
     if "overrides" in options:
         options["overrides"] = dict(map(_override, options["overrides"]))
+    reading = {key: options.pop(key) for key in ("least_squares", "input_format") if key in options}
     if not (box := {key: options.pop(key) for key in _BLACK_BOX if key in options}):
-        return open_system(DEFAULT_SYSTEM if name is None else name, rhs), options
+        return open_system(DEFAULT_SYSTEM if name is None else name, rhs, **reading), options
     flag = "--" + next(iter(box)).replace("_", "-")
-    if name or rhs:
+    if name or rhs or reading:
         raise InputError(f"{flag} describes a black box, so it cannot go with a SYSTEM or --rhs.")
     if not {"kappa", "qubits"} <= box.keys():
         raise InputError(f"{flag} describes a black box, which needs both --kappa and --qubits.")

@@ -64,6 +64,7 @@ def usual_variants() -> dict[str, Variant]:
     plain, qroam, padded = AngleTable(20), AngleTable(20, 2), Axis(8, points=200)
     thirds = Terms(12, 4, even_bits=2, thirds=True)
     neighbours = partial(StencilEncoding, self_inverse=True, steps_by="aligned")
+    rotating = partial(BandedEncoding, 8, entry_bits=20, rotates=True)
     samples = {
         "A: stencil, one axis": StencilEncoding([Axis(8)], unequal),
         "A: stencil, neighbours": neighbours([Axis(8)], paired),
@@ -74,6 +75,10 @@ def usual_variants() -> dict[str, Variant]:
         "A: banded": BandedEncoding(8, unequal, 20),
         "A: banded, QROAM": BandedEncoding(8, unequal, 20, swap_bits=2),
         "A: banded, Hermitian": BandedEncoding(8, paired, 20, swap_bits=2, self_inverse=True),
+        "A: banded, by rotation, QROAM": rotating(unequal, swap_bits=2),
+        "A: banded, by rotation, QROAM, Hermitian": rotating(
+            paired, swap_bits=2, self_inverse=True
+        ),
         "A: Pauli sum": PauliEncoding(8, unequal),
         "A: sparse": SparseEncoding(8, 200, 3, angles=plain),
         "A: sparse, QROAM": SparseEncoding(8, 200, 3, angles=qroam, index_swap_bits=2),

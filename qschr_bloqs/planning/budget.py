@@ -20,6 +20,8 @@ SOLVER_SHARE = 0.91
 # The most that the solver gives up so that rounding in A need not spoil its structure. That adds
 # a few percent to a degree, and losing the structure can double the cost.
 NEGLECT_SHARE = 0.3
+RESIDUAL_SHARE = 0.1  # likewise, so that a small residual need not rule out the filter
+_PRECONDITIONED_SLOPE = 20  # S multiplies kappa squared by at most 13, and rho / xi by sqrt 2
 
 
 @attrs.frozen
@@ -34,6 +36,7 @@ class Target:
         error: The allowed distance delta of the final state.
         data_errors: Relative change of x from rounding A and b, by source.
         matrix_share: The share of the error that rounding A may take.
+        residual: None if A is invertible. Otherwise the length of b / |b| outside its range.
         true_xi: Where xi lies, if no circuit may know that. Only expected costs may use it.
     """
 
@@ -46,14 +49,19 @@ class Target:
     data_errors: Mapping[str, float] = attrs.field(factory=dict)
     true_xi: tuple[float, float] | None = None
     matrix_share: float = MATRIX_SHARE
+    residual: float | None = None
 
-    def with_rounding(self, matrix_error: float, rhs_error: float) -> "Target":
-        """Allow for errors of these norms in A / alpha and in b / |b|."""
+    def with_rounding(
+        self, matrix_error: float, rhs_error: float, *, filters: bool = False
+    ) -> "Target":
+        """Allow for errors of these norms in A / alpha and in b / |b|, and for any filter."""
         slack = 1 - self.kappa * matrix_error
         errors = {
-            "entries of A": self.kappa * matrix_error / slack,
+            "entries of A": self.sensitivity * matrix_error / slack,
             "entries of b": self.kappa * rhs_error / self.xi_low / slack,
         }
+        if self.residual is not None and filters:
+            errors["residual"] = self.residual_error
         drift = sum(errors.values())
         return attrs.evolve(
             self,
@@ -65,8 +73,34 @@ class Target:
         )
 
     @property
+    def slope(self) -> float:
+        """Bound on the slope at zero of any response, over kappa squared. The tests sweep it."""
+        return 2 + 2 * math.log(8 / self.error)
+
+    @property
+    def sensitivity(self) -> float:
+        """Bound on the relative change of x, over the norm of a small change of A / alpha.
+
+        With a null space it is Wedin's bound, and what the response makes of the singular values
+        that were zero. The residual then counts too, as does the one that the change creates.
+        """
+        if self.residual is None:
+            return self.kappa
+        outside = self.residual / self.xi_low + self.matrix_share * self.error / self.kappa / 3
+        return 6 * self.kappa + (2 + _PRECONDITIONED_SLOPE * self.slope) * self.kappa**2 * outside
+
+    @property
+    def residual_error(self) -> float:
+        """What a filter or a reflection adds: (I - |b><b|) A takes x to rho / xi, and not to 0."""
+        return self.slope * ((self.residual or 0) * self.kappa / self.xi_low) ** 2
+
+    @property
+    def may_filter(self) -> bool:
+        return self.residual_error <= RESIDUAL_SHARE * self.error
+
+    @property
     def matrix_tolerance(self) -> float:
-        return self.matrix_share * self.error / self.kappa / (1 + self.matrix_share)
+        return self.matrix_share * self.error / self.sensitivity / (1 + self.matrix_share)
 
     @property
     def rhs_tolerance(self) -> float:

@@ -12,6 +12,8 @@ import scipy.special
 from .calculator import Numbers
 from .quantities import Real, Size
 
+MOST_SUMMED_TERMS = 4_000_000  # for one value. For 4,096 values that is about four minutes
+
 
 @cache
 def gauss_rule(nodes: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,6 +88,14 @@ class Grid:
             "kernel_norm": self.norm,
         }
 
+    @property
+    def terms_per_value(self) -> int:
+        return 2 ** (self.momentum_bits - 1) * (self.nodes + 3)
+
+    def affordable_response(self, eigenvalues: np.ndarray) -> np.ndarray:
+        is_summed = self.terms_per_value <= MOST_SUMMED_TERMS
+        return (self.response if is_summed else self.limiting_response)(eigenvalues)
+
     def response(self, eigenvalues: np.ndarray) -> np.ndarray:
         """f with exact evolutions. The sum over steps is geometric, so a value costs O(N_p Q)."""
         points, half = 2**self.momentum_bits, len(self.samples) // 2
@@ -115,9 +125,14 @@ class Grid:
 
     def limiting_response(self, eigenvalues: np.ndarray) -> np.ndarray:
         """f without wrap-round and quadrature error, at a cost that does not grow with N_p."""
-        ends = np.append(eigenvalues * self.time / self.spacing, 0)
-        tails = integral_to_infinity(self.samples, ends)
-        return self.spacing * (tails[-1] - tails[:-1]) / eigenvalues
+        ends = eigenvalues * self.time / self.spacing
+        tails, is_near = integral_to_infinity(self.samples, np.append(ends, 0)), np.abs(ends) < 0.1
+        values = self.spacing * (tails[-1] - tails[:-1]) / np.where(is_near, 1, eigenvalues)
+        nodes, weights = gauss_rule(8)  # near zero that difference cancels, so integrate directly
+        places = np.arange(len(self.samples)) - len(self.samples) // 2
+        kernel = np.sinc(np.outer(ends[is_near], nodes)[..., None] - places) @ self.samples
+        values[is_near] = self.time * kernel @ weights
+        return values
 
     def quadrature_error(self) -> float:
         """Bound on what the Gauss rule adds to |lambda f - 1|.

@@ -111,6 +111,17 @@ class Filter(Polynomial):
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return (1 - HEADROOM) * self.unscaled(x)
 
+    def complement(self, x: np.ndarray) -> np.ndarray:
+        """1 - F, as a product of sinhs near 0, where the difference would cancel."""
+        top, inside = self.kappa**2 - 1, np.minimum((self.kappa * x) ** 2, 1)
+        first, second = 1 / math.sqrt(top), np.sqrt((1 - inside) / top)
+        gap = np.arcsinh(
+            inside / top / (first * np.hypot(1, second) + second * math.hypot(1, first))
+        )
+        half = self.degree / 2
+        near = 2 * self.ripple * np.sinh(half * (2 * math.asinh(first) - gap)) * np.sinh(half * gap)
+        return np.where(inside < 1, near, 1 - self.unscaled(x))
+
     def weights(self) -> np.ndarray:
         """w with F(x) = sum w[m] cos(2 m asin x): the Dolph-Chebyshev window, folded in two.
 
@@ -158,4 +169,4 @@ class Reciprocal(Polynomial):
         return cls(low_pass.degree - 1, low_pass, float((1 - HEADROOM) / peak))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        return self.scale * (1 - self.filter.unscaled(x)) / np.where(x == 0, 1, x)
+        return self.scale * self.filter.complement(x) / np.where(x == 0, 1, x)

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import attrs
+import sympy
 from qualtran.bloqs.basic_gates import CZ, MeasureX
 
 from ..planning import symbols as y
@@ -104,7 +105,8 @@ class Read(_Table):
                         s.toffoli(products[index], spare[index * width + bit], word[bit])
             s.control = control
             left = s.data(lambda: [value % 2**spare_bits for value in wide])
-            s.add(Erase(rows, high_bits, spare_bits, left), high, spare)
+            for _ in s.loop(sympy.Min(1, low_bits)):  # a symbol may stand for 0
+                s.add(Erase(rows, high_bits, spare_bits, left), high, spare)
 
 
 @attrs.frozen(cache_hash=True)

@@ -108,7 +108,12 @@ class AngleTable:
 
     @classmethod
     def best(cls, bits: int, entries: int, swap_limit: int) -> "AngleTable":
-        """For a solver, whose largest table has this many entries."""
+        """For a solver, whose largest table has this many entries.
+
+        A negative `swap_limit` asks for the fewest qubits, so the gradient is not kept.
+        """
+        if swap_limit < 0:
+            return cls(bits)
         if swap_limit == 0 or entries < FEWEST_MEASURED_ENTRIES:
             return cls(bits, shared=True)
         return cls(bits, best_read_bits(entries, bits, swap_limit), shared=True, measured=True)

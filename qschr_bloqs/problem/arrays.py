@@ -15,21 +15,22 @@ if TYPE_CHECKING:
 
 MatrixLike: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | cirq.PauliSum"
 
+LEAST_SQUARES = "For the least-squares solution of least norm, give --least-squares."
 UNIT_ROUNDOFF = 2.0**-53
 # Entries that differ by this much of the largest one differ only by rounding.
 ROUNDING = 8 * float(np.finfo(float).eps)
 
 
-def as_matrix(values: Any) -> scipy.sparse.csr_array:
+def as_matrix(values: Any, *, may_be_rectangular: bool = False) -> scipy.sparse.csr_array:
     """A square, finite, canonical sparse copy. Real if it can be."""
     if not scipy.sparse.issparse(values):
         values = _numbers(values, "A")
     if values.ndim != 2:
         raise InputError(f"A must have two dimensions, but its shape is {values.shape}.")
     rows, columns = values.shape
-    if rows != columns:
-        raise InputError(f"A must be square, but it is {rows} × {columns}.")
-    if rows == 0:
+    if rows != columns and not may_be_rectangular:
+        raise InputError(f"A must be square, but it is {rows} × {columns}. {LEAST_SQUARES}")
+    if 0 in values.shape:
         raise InputError("A is empty.")
     check_shape(rows, columns, values.nnz if scipy.sparse.issparse(values) else 0)
     matrix = scipy.sparse.csr_array(values.astype(complex if np.iscomplexobj(values) else float))
@@ -78,10 +79,12 @@ def length(vector: np.ndarray) -> float:
     return largest * float(np.linalg.norm(vector / largest))
 
 
-def hermitian_part_if_close(matrix: scipy.sparse.csr_array) -> scipy.sparse.csr_array | None:
+def hermitian_part_if_close(
+    matrix: scipy.sparse.csr_array, tolerance: float = ROUNDING
+) -> scipy.sparse.csr_array | None:
     """The exactly Hermitian matrix that `matrix` equals up to rounding, if there is one."""
     adjoint = matrix.conj().T
-    if abs(matrix - adjoint).max() > ROUNDING * abs(matrix).max():
+    if abs(matrix - adjoint).max() > tolerance * abs(matrix).max():
         return None
     return as_matrix((matrix + adjoint) / 2)
 

@@ -67,7 +67,7 @@ def direct(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Rival:
     matrix = matrix.astype(np.result_type(matrix.dtype, rhs.dtype))
     if matrix.nnz >= _DENSE * rows**2:
         dense = matrix.toarray()
-        return Rival("dense LU", _timed(lambda: np.linalg.solve(dense, rhs)))
+        return Rival("dense LU", timed(lambda: np.linalg.solve(dense, rhs)))
     entries = matrix.tocoo()
     offsets = entries.row.astype(np.int64) - entries.col
     below, above = max(int(offsets.max()), 0), max(int(-offsets.min()), 0)
@@ -75,13 +75,13 @@ def direct(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Rival:
         bands = np.zeros((below + above + 1, rows), matrix.dtype)
         bands[above + offsets, entries.col] = entries.data
         return Rival(
-            "banded LU", _timed(lambda: scipy.linalg.solve_banded((below, above), bands, rhs))
+            "banded LU", timed(lambda: scipy.linalg.solve_banded((below, above), bands, rhs))
         )
     columns = matrix.tocsc()
-    return Rival("sparse LU", _timed(lambda: sparse_linalg.splu(columns).solve(rhs)))
+    return Rival("sparse LU", timed(lambda: sparse_linalg.splu(columns).solve(rhs)))
 
 
-def _timed(solve: Callable[[], object]) -> float:
+def timed(solve: Callable[[], object]) -> float:
     """The best of a few runs if they are short, since the first also warms the caches."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 0.02:
@@ -91,53 +91,56 @@ def _timed(solve: Callable[[], object]) -> float:
     return min(times)
 
 
-def multigrid(
-    matrix: scipy.sparse.csr_array, like: scipy.sparse.csr_array | None = None
-) -> sparse_linalg.LinearOperator | None:
-    """One V-cycle of PyAMG, built on `like` if given, for a real diagonal of one sign."""
-    import pyamg  # slow to import, and small systems never need it
+class Multigrid(NamedTuple):
+    """One V-cycle of PyAMG, and the seconds that it took to set up."""
 
-    basis = matrix if like is None else like
-    signs = np.unique(np.sign(basis.diagonal().real))
-    if len(signs) > 1 or not signs[0] or np.iscomplexobj(basis):
-        return None
-    basis = scipy.sparse.csr_array(basis * signs[0])
-    basis.indices, basis.indptr = basis.indices.astype(np.int32), basis.indptr.astype(np.int32)
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        try:
-            return (
-                signs[0]
-                * pyamg.ruge_stuben_solver(
-                    basis, max_coarse=50, coarse_solver="splu"
-                ).aspreconditioner()
-            )
-        except (ValueError, RuntimeError):
+    cycle: sparse_linalg.LinearOperator
+    setup: float
+
+    @classmethod
+    def of(cls, matrix: scipy.sparse.csr_array) -> "Multigrid | None":
+        """For a real matrix whose diagonal has one sign."""
+        signs = np.unique(np.sign(matrix.diagonal().real))
+        if len(signs) > 1 or not signs[0] or np.iscomplexobj(matrix):
             return None
+        import pyamg  # slow to import, and small systems never need it
+
+        start, basis = time.perf_counter(), scipy.sparse.csr_array(matrix * signs[0])
+        basis.indices, basis.indptr = basis.indices.astype(np.int32), basis.indptr.astype(np.int32)
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            try:
+                levels = pyamg.ruge_stuben_solver(basis, max_coarse=50, coarse_solver="splu")
+                cycle = signs[0] * levels.aspreconditioner()
+                cycle @ np.ones(matrix.shape[0])  # the coarsest level is factored on first use
+            except (ValueError, RuntimeError):
+                return None
+        return cls(cycle, time.perf_counter() - start)
 
 
 def iterative(
     matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: bool,
     like: scipy.sparse.csr_array | None = None,
 ) -> Rival | None:  # fmt: skip
-    """A Krylov method with multigrid, if that converges."""
+    """A Krylov method with multigrid, built on `like` if that is given, if it converges."""
     if matrix.shape[0] < _LEAST_MULTIGRID_ROWS or np.iscomplexobj(rhs):
         return None
-    scale, rhs = norm_bound(matrix), unit(rhs)
-    import pyamg  # noqa: F401  # before the clock starts
-
-    matrix, start = matrix / scale, time.perf_counter()
-    if (cycle := multigrid(matrix, None if like is None else like / scale)) is None:
-        return None
-    setup, sketches, stride = time.perf_counter() - start, [], max(len(rhs) // 5000, 1) | 1
-    solve, name = (
-        (sparse_linalg.cg, "CG")
-        if hermitian and like is None
-        else (sparse_linalg.bicgstab, "BiCGStab")
+    scale = norm_bound(matrix)
+    built = Multigrid.of((matrix if like is None else like) / scale)
+    solved = built and iterate(
+        matrix / scale, unit(rhs), built, symmetric=hermitian and like is None
     )
+    return solved[0] if solved else None
+
+
+def iterate(
+    matrix: scipy.sparse.csr_array, rhs: np.ndarray, built: Multigrid, *, symmetric: bool
+) -> tuple[Rival, np.ndarray] | None:
+    sketches, stride = [], max(len(rhs) // 5000, 1) | 1
+    solve, name = (sparse_linalg.cg, "CG") if symmetric else (sparse_linalg.bicgstab, "BiCGStab")
     start = time.perf_counter()
     with np.errstate(all="ignore"):
         solution, failed = solve(
-            matrix, rhs, rtol=1e-10, maxiter=_MOST_ITERATIONS, M=cycle,
+            matrix, rhs, rtol=1e-10, maxiter=_MOST_ITERATIONS, M=built.cycle,
             callback=lambda x: sketches.append(x[::stride].copy()),
         )  # fmt: skip
     if failed or not np.isfinite(solution).all():
@@ -146,4 +149,4 @@ def iterative(
     errors = [
         np.linalg.norm(sketch - final) / (np.linalg.norm(final) or math.inf) for sketch in sketches
     ]
-    return Rival(f"PyAMG with {name}", setup, step, (*map(float, errors), 0))
+    return Rival(f"PyAMG with {name}", built.setup, step, (*map(float, errors), 0)), solution

@@ -1,6 +1,8 @@
 """A system whose entries are at hand."""
 
+from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,6 +12,8 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from . import paulis
 from .arrays import (
+    LEAST_SQUARES,
+    ROUNDING,
     UNIT_ROUNDOFF,
     MatrixLike,
     as_matrix,
@@ -17,19 +21,24 @@ from .arrays import (
     hermitian_part_if_close,
     length,
     norm_bound,
+    unit,
 )
 from .classical import Rival, Timing, direct, fastest, iterative
-from .facts import SpectralFacts, definite_sign, matrix_facts
-from .sources import AnalysedSource
+from .facts import SingularError, SpectralFacts, definite_sign, matrix_facts
+from .pinned import unpinned
+from .sources import AnalysedSource, Source
 from .stencil import Stencil, find_stencil
+
+NEARLY = 1e-4  # no error budget pays for more asymmetry than this
 
 
 class MatrixSource(AnalysedSource):
-    """A matrix that is Hermitian but for rounding is taken as Hermitian, unless told otherwise.
+    """A matrix that is Hermitian but for rounding is taken as Hermitian.
 
     Args:
         noise: Bound on the norm by which rounding has moved `matrix` from the user's own system.
             Angles can make that good, but an encoding that relies on equal entries cannot.
+        tolerance: How far it may be from Hermitian, over its largest entry, to be taken as such.
     """
 
     rhs: np.ndarray
@@ -37,7 +46,7 @@ class MatrixSource(AnalysedSource):
 
     def __init__(
         self, matrix: MatrixLike, rhs: ArrayLike | None, name: str, *, noise: float = 0,
-        symmetrise: bool = True,
+        tolerance: float = ROUNDING,
     ) -> None:  # fmt: skip
         self.pauli_terms: paulis.PauliTerms | None = None
         if type(matrix).__module__.startswith("cirq"):
@@ -47,7 +56,7 @@ class MatrixSource(AnalysedSource):
                 self.pauli_terms = paulis.terms_of_sum(cirq.PauliSum.wrap(matrix))
                 matrix = paulis.matrix_of(self.pauli_terms)
         self.given, self.noise = as_matrix(matrix), noise
-        symmetrised = hermitian_part_if_close(self.given) if symmetrise else None
+        symmetrised = hermitian_part_if_close(self.given, tolerance)
         self.matrix = self.given if symmetrised is None else symmetrised
         self.name, self.size, self.hermitian = name, self.given.shape[0], symmetrised is not None
         self.asymmetry = norm_bound(self.given - self.matrix) + noise if self.hermitian else 0.0
@@ -75,6 +84,8 @@ class MatrixSource(AnalysedSource):
     def _rivals(self) -> list[Rival]:
         is_narrow = self.matrix.nnz <= 3 * self.size
         known = self.facts.rival
+        if known is not None and "PyAMG" in known.method:
+            return [known]
         first = (
             direct(self.matrix, self.rhs)
             if known is None or is_narrow and "LU" in known.method
@@ -90,24 +101,80 @@ class MatrixSource(AnalysedSource):
     def allowance(self, drift: float) -> float:
         return drift * self.facts.sigma_min
 
-    def within(self, drift: float) -> "MatrixSource":
-        return (
-            self
-            if not self.asymmetry or self.asymmetry <= self.allowance(drift)
-            else self._as_given
+    def forms(self, drift: float) -> list[Source]:
+        if self.hermitian:
+            return [
+                self
+                if not self.asymmetry or self.asymmetry <= self.allowance(drift)
+                else self._as_given
+            ]
+        tidied = (self._symmetrised, self._unpinned)
+        return [
+            self,
+            *(form for form in tidied if form and form.asymmetry <= form.allowance(drift)),
+        ]
+
+    def solution(self) -> np.ndarray:
+        """Dense, and for comparison only."""
+        matrix = self.given.toarray()
+        largest = np.abs(matrix).max()
+        return np.linalg.solve(matrix / largest, unit(self.rhs)) * (self.rhs_norm / largest)
+
+    def _rewritten(
+        self, matrix: MatrixLike, rhs: np.ndarray, note: str, **how: Any
+    ) -> "MatrixSource":
+        source = MatrixSource(matrix, rhs, self.name, **how)
+        source._rhs_unit, source.inputs, source.notes = (
+            self._rhs_unit,
+            self.inputs,
+            (*self.notes, note),
         )
+        return source
+
+    @cached_property
+    def _symmetrised(self) -> "MatrixSource | None":
+        if hermitian_part_if_close(self.given, NEARLY) is None:
+            return None
+        note = (
+            "A is nearly Hermitian, so its Hermitian part is encoded. The error budget pays for "
+            "that."
+        )
+        source = self._rewritten(self.given, self.rhs, note, noise=self.noise, tolerance=NEARLY)
+        source.pauli_terms = self.pauli_terms
+        if (moved := source.asymmetry / self.facts.sigma_min) >= 0.1:
+            return None
+        if moved < 1e-6:  # too little to analyse it again
+            source.facts = self.facts.moved_by(source.asymmetry)
+        return source
+
+    @cached_property
+    def _unpinned(self) -> "MatrixSource | None":
+        if (found := unpinned(self.given, self.rhs)) is None:
+            return None
+        matrix, rhs, count, noise = found
+        note = (
+            f"{count:,} of the rows only pin a value. Their columns were moved to the right-hand "
+            "side, "
+            "which leaves x as it is and makes A Hermitian. κ and ξ are those of that system."
+        )
+        try:
+            source = self._rewritten(matrix, rhs, note, noise=self.noise + noise, tolerance=NEARLY)
+            return source if source.hermitian and source.facts else None
+        except InputError:
+            return None
 
     @cached_property
     def _as_given(self) -> "MatrixSource":
-        source = MatrixSource(self.given, self.rhs, self.name, noise=self.noise, symmetrise=False)
-        source._rhs_unit = self._rhs_unit
-        source.pauli_terms, source.inputs = self.pauli_terms, self.inputs
-        source.notes = (
-            *self.notes,
+        note = (
             "A is Hermitian but for rounding. At this κ and error that rounding matters, so A is "
-            "treated as a general matrix.",
+            "treated as a general matrix."
         )
+        source = self._rewritten(self.given, self.rhs, note, noise=self.noise, tolerance=-1)
+        source.pauli_terms = self.pauli_terms
         return source
+
+    def invertible(self) -> "MatrixSource":
+        return self
 
     def explicit(self) -> "MatrixSource":
         return self
@@ -117,11 +184,22 @@ class MatrixSource(AnalysedSource):
 
     @cached_property
     def _definite_sign(self) -> int:
-        return definite_sign(self.matrix) if self.hermitian else 0
+        return (self.facts.sign or definite_sign(self.matrix)) if self.hermitian else 0
 
     @cached_property
     def facts(self) -> SpectralFacts:
-        return matrix_facts(self.matrix, self.rhs, self.hermitian)
+        try:
+            return matrix_facts(self.matrix, self.rhs, self.hermitian)
+        except SingularError as error:
+            raise InputError(f"{error} {self._cure()}") from None
+
+    def _cure(self) -> str:
+        norms = self.row_norms
+        if norms.min() > 0 and norms.max() > 10 * norms.min():
+            with suppress(InputError):
+                matrix_facts(self.with_scaled_rows.matrix, self.rhs, hermitian=False)
+                return "Its rows only differ widely in size, so give --scale rows."
+        return LEAST_SQUARES
 
     @property
     def kappa_bound(self) -> float:
@@ -148,7 +226,9 @@ class MatrixSource(AnalysedSource):
     def with_scaled_rows(self) -> "MatrixSource":
         """Each equation divided by the 1-norm of its row, which leaves x as it is."""
         if not self.row_norms.all():
-            raise InputError(f"A is singular: row {np.argmin(self.row_norms) + 1} is zero.")
+            raise InputError(
+                f"A is singular: row {np.argmin(self.row_norms) + 1} is zero. {LEAST_SQUARES}"
+            )
         weights = 1 / self.row_norms
         rhs = self.rhs / np.abs(self.rhs).max() * (weights / weights.max())
         matrix = scipy.sparse.diags_array(weights) @ self.given

@@ -29,6 +29,19 @@ class Conditioning(NamedTuple):
     xi_guess: float | None
 
 
+class Deficiency(NamedTuple):
+    """Of a matrix that is singular once it is padded to a square.
+
+    Args:
+        residual, reached: The lengths of b / |b| outside A's range, and inside it.
+        dropped: The largest singular value that is taken as zero.
+    """
+
+    residual: float
+    reached: float
+    dropped: float
+
+
 class Source(abc.ABC):
     name: str
     size: int
@@ -40,6 +53,7 @@ class Source(abc.ABC):
     prices: "Prices | None" = None  # of black boxes
     bloqs: "Bloqs | None" = None  # the user's own
     pole: float | None = None  # c / alpha_B, if the oracle holds the shifted matrix
+    deficiency: Deficiency | None = None
     xi_is_worst_case = False  # no xi is known or stated
 
     @abc.abstractmethod
@@ -62,9 +76,21 @@ class Source(abc.ABC):
         """The norm that an encoding may neglect, if x may move by this share of its length."""
         return math.inf
 
-    def within(self, drift: float) -> "Source":
-        """This system, with no tidying that would move x further than that."""
-        return self
+    def forms(self, drift: float) -> list["Source"]:
+        """Ways to write this system that move x by at most that share of its length."""
+        return [self]
+
+    def described(self) -> dict[str, Any]:
+        """What a report adds to its account of the problem."""
+        return {}
+
+    @property
+    def equations(self) -> int:
+        return self.size
+
+    @property
+    def unknowns(self) -> int:
+        return self.size
 
     def entries_for_checking(self) -> "MatrixSource":
         """What a simulation's result is compared with."""

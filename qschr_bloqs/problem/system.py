@@ -9,9 +9,10 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_number, require_whole
+from ..errors import InputError, require_flag, require_number, require_whole
 from .arrays import MatrixLike
 from .files import File, file_name, is_file, read_matrix, read_vector
+from .least_squares import LeastSquaresSource
 from .matrices import MatrixSource
 from .models import ModelSource, names_a_model
 from .oracles import Bloqs, OracleSource, Prices, Stated
@@ -31,12 +32,21 @@ class LinearSystem:
         A: A square array, list of rows, SciPy sparse matrix or `cirq.PauliSum`.
         b: A row or a column. All ones by default.
         name: What reports call it.
+        least_squares: Whether x is the least-squares solution of least norm. A may then be
+            singular or rectangular.
     """
 
     _source: Source
 
-    def __init__(self, A: MatrixLike, b: ArrayLike | None = None, *, name: str = "matrix") -> None:
-        self._source = MatrixSource(A, b, name)
+    def __init__(
+        self,
+        A: MatrixLike,
+        b: ArrayLike | None = None,
+        *,
+        name: str = "matrix",
+        least_squares: bool = False,
+    ) -> None:
+        self._source = _kind(least_squares)(A, b, name)
 
     @classmethod
     def _of(cls, source: Source) -> "LinearSystem":
@@ -45,16 +55,29 @@ class LinearSystem:
         return system
 
     @classmethod
-    def from_file(cls, path: File, *, rhs: File | ArrayLike | None = None) -> "LinearSystem":
+    def from_file(
+        cls,
+        path: File,
+        *,
+        rhs: File | ArrayLike | None = None,
+        least_squares: bool = False,
+        input_format: str = "auto",
+    ) -> "LinearSystem":
         """Read A, and b from `rhs` or else from the same file if it holds one.
 
         Args:
             path: A file's name, or an open file.
             rhs: The same, or b itself.
+            least_squares: As for `LinearSystem`.
+            input_format: "table" or "triplets", for text that could be either.
         """
-        contents = read_matrix(path, want_rhs=rhs is None)
+        kind = _kind(least_squares)
+        contents = read_matrix(
+            path, want_rhs=rhs is None, may_be_rectangular=least_squares, input_format=input_format
+        )
         inputs = {"system": file_name(path), "sha256": contents.sha256}
-        return cls._of(_with_rhs(contents.array, contents.rhs, rhs, inputs, contents.notes))
+        inputs |= {} if input_format == "auto" else {"input_format": input_format}
+        return cls._of(_with_rhs(contents.array, contents.rhs, rhs, inputs, contents.notes, kind))
 
     @classmethod
     def from_model(cls, description: str) -> "LinearSystem":
@@ -141,7 +164,7 @@ class LinearSystem:
     @property
     def size(self) -> int:
         """The number of rows."""
-        return self._source.size
+        return self._source.equations
 
     @property
     def hermitian(self) -> bool:
@@ -150,15 +173,20 @@ class LinearSystem:
     @property
     def matrix(self) -> scipy.sparse.csr_array:
         """A copy of A. Oracles have none, and neither has a model too large to build."""
-        return self._source.explicit().matrix.copy()
+        source = self._source.explicit()
+        return source.matrix[: source.equations, : source.unknowns]
 
     @property
     def rhs(self) -> np.ndarray:
         """A copy of b, where `matrix` exists."""
-        return self._source.explicit().rhs.copy()
+        return self._source.explicit().rhs[: self._source.equations].copy()
 
     def __repr__(self) -> str:
         return f"<LinearSystem {self._source.name!r}, {self.size:,} rows>"
+
+
+def _kind(least_squares: bool) -> type[MatrixSource]:
+    return LeastSquaresSource if require_flag("least_squares", least_squares) else MatrixSource
 
 
 def source_of(system: LinearSystem) -> Source:
@@ -167,11 +195,22 @@ def source_of(system: LinearSystem) -> Source:
     return system._source
 
 
-def open_system(text: str, rhs: PathLike | None = None, folder: Path = Path()) -> LinearSystem:
+def open_system(
+    text: str,
+    rhs: PathLike | None = None,
+    folder: Path = Path(),
+    *,
+    least_squares: bool = False,
+    input_format: str = "auto",
+) -> LinearSystem:
     """A file or a model, as commands and studies name them."""
     path, rhs_path = folder / text, None if rhs is None else folder / rhs
     if os.path.exists(path) or not (names_a_model(text) or ":" in text and "=" in text):
-        return LinearSystem.from_file(path, rhs=rhs_path)
+        return LinearSystem.from_file(
+            path, rhs=rhs_path, least_squares=least_squares, input_format=input_format
+        )
+    if least_squares or input_format != "auto":
+        raise InputError("--least-squares and --input-format apply to files, not to models.")
     model = ModelSource(text)
     if rhs_path is None:
         return LinearSystem._of(model)
@@ -179,7 +218,12 @@ def open_system(text: str, rhs: PathLike | None = None, folder: Path = Path()) -
 
 
 def _with_rhs(
-    matrix: Any, vector: Any, rhs: Any, inputs: dict[str, Any], notes: tuple[str, ...]
+    matrix: Any,
+    vector: Any,
+    rhs: Any,
+    inputs: dict[str, Any],
+    notes: tuple[str, ...],
+    kind: type[MatrixSource] = MatrixSource,
 ) -> MatrixSource:
     if rhs is not None and not is_file(rhs):
         vector = rhs
@@ -187,8 +231,11 @@ def _with_rhs(
         contents = read_vector(rhs, matrix.shape[0] if matrix.shape else 0)
         vector, notes = contents.array, notes + contents.notes
         inputs = inputs | {"rhs": file_name(rhs), "rhs_sha256": contents.sha256}
-    source = MatrixSource(matrix, vector, inputs["system"])
-    source.inputs, source.notes = inputs, source.notes + notes
+    try:
+        source = kind(matrix, vector, inputs["system"])
+    except InputError as error:
+        raise InputError(" ".join([f"{inputs['system']}: {error}", *notes])) from error
+    source.inputs, source.notes = source.inputs | inputs, source.notes + notes
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return source

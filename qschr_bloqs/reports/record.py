@@ -47,6 +47,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             "xi_low": float(target.xi_low),
             "xi_high": float(target.xi_high),
             "xi_known": target.xi_known,
+            **source.described(),
         },
         "plan": {
             "method": options.method,

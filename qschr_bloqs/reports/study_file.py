@@ -26,7 +26,8 @@ BLACK_BOX_KEYS = (
     "ancillas",
     "pole",
 )
-GRID_KEYS = ["system", "rhs", "size", *BLACK_BOX_KEYS, *attrs.fields_dict(Options)]
+READING_KEYS = ("least_squares", "input_format")
+GRID_KEYS = ["system", "rhs", "size", *READING_KEYS, *BLACK_BOX_KEYS, *attrs.fields_dict(Options)]
 
 # A study's columns of results, and where each stands in an estimate's record.
 RESULTS = {
@@ -123,7 +124,7 @@ def _points(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
             f"{stray[0]!r} describes a black box, so it cannot share a grid with 'system'."
         )
     if "system" not in axes and (
-        not {"kappa", "qubits"} <= axes.keys() or axes.keys() & {"size", "rhs"}
+        not {"kappa", "qubits"} <= axes.keys() or axes.keys() & {"size", "rhs", *READING_KEYS}
     ):
         raise InputError(
             "A grid needs 'system' (with 'size' or 'rhs', if wanted), or 'kappa' and 'qubits'."

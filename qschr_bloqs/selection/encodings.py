@@ -32,8 +32,7 @@ from ..solvers.plan import Oracles, alpha_of
 MOST_DENSE_ROWS = 16
 MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
-# Beyond this a table of the rows costs more than any stencil, and takes seconds to build.
-_MOST_ROWS_BESIDE_A_STENCIL = 2**17
+_MOST_ROWS_TRYING_ALL = 2**17
 
 
 @attrs.frozen(eq=False)
@@ -161,12 +160,12 @@ class Kind(NamedTuple):
 ENCODINGS = {
     "stencil": Kind(_stencil, _shifted_stencil),
     "banded": Kind.of(_banded, shifts.middle_of_diagonal),
+    "diagonals": Kind.of(_diagonals, shifts.middle_of_discs),
     "pauli": Kind.of(_pauli, shifts.identity_part),
     "dense": Kind.of(_dense, shifts.middle_of_spectrum),
     "sparse": Kind.of(_sparse, shifts.middle_of_discs),
     "packed": Kind.of(_packed, shifts.middle_of_discs),
     "balanced": Kind.of(partial(_packed, balanced=True), shifts.top_of_diagonal),
-    "diagonals": Kind.of(_diagonals, shifts.middle_of_discs),
 }
 
 
@@ -184,7 +183,7 @@ def encoding_choices(source: Source, name: str, drift: float, *, shifted: bool) 
         name = source.native_encoding or name
     allowance, choices = source.allowance(drift), list[Choice]()
     for kind in ENCODINGS.values() if name == "auto" else [ENCODINGS[name]]:
-        if choices and choices[0].name == "stencil" and source.size > _MOST_ROWS_BESIDE_A_STENCIL:
+        if source.size > _MOST_ROWS_TRYING_ALL and _has_enough(choices, source):
             break
         choice = kind.plain(source, allowance)
         if isinstance(choice, Choice) and choice.encoding.neglected > allowance:
@@ -197,6 +196,15 @@ def encoding_choices(source: Source, name: str, drift: float, *, shifted: bool) 
     if not choices:
         raise InputError(f"The {name} encoding does not suit this matrix: {choice}.")
     return choices
+
+
+def _has_enough(choices: list[Choice], source: Source) -> bool:
+    """Tables of indices take long to build, and lose to a stencil or to diagonals that are full."""
+    names = {choice.name for choice in choices}
+    if "diagonals" not in names:
+        return "stencil" in names
+    matrix = source.explicit().matrix
+    return matrix.nnz > 0.75 * count_diagonals(matrix) * source.size
 
 
 def _given(source: Source) -> list[Choice]:

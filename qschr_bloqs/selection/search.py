@@ -5,6 +5,7 @@ It names none of them. They join in `SCALINGS`, `ENCODINGS`, `METHODS` and a met
 
 import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import attrs
 
@@ -66,12 +67,21 @@ def _candidates(
     shifted = any(route.shifted for own in settings for route in _routes(own))
     for scaling in scalings_for(source, options.scale):
         try:
-            scaled = SCALINGS[scaling](source).within(drift / 2)
-            choices = encoding_choices(scaled, options.encoding, drift, shifted=shifted)
+            forms = SCALINGS[scaling](source).forms(drift / 2)
         except InputError as refusal:
             refusals.append(refusal)
             continue
-        for choice, own in itertools.product(choices, settings):
+        choices = []
+        for form in forms:
+            try:
+                may_shift = shifted and not form.deficiency  # a resolvent has a pole at zero
+                choices += [
+                    (form, c)
+                    for c in encoding_choices(form, options.encoding, drift, shifted=may_shift)
+                ]
+            except InputError as refusal:
+                refusals.append(refusal)
+        for (scaled, choice), own in itertools.product(choices, settings):
             method, routes = METHODS[own.method], _routes(own)
             for route in routes:
                 if route.shifted == (choice.shift is not None):
@@ -142,24 +152,57 @@ def _ever_narrower(
     target, bits = nominal_target(source, choice.alpha, options), options.entry_bits
     if choice.refine and not options.has_task:  # a read-out pays for its error linearly
         target = attrs.evolve(target, matrix_share=TABLED_MATRIX_SHARE)
+    if source.deficiency:
+        _check_least_squares(candidate, options, target)
+    dropped = source.deficiency.dropped if source.deficiency else 0
+    filters = target.may_filter and (candidate.method.searches or options.has_task)
     widest = choice.oracles(source, target, bits, _MOST_SWAP_BITS)
     sign = _sign_for(kernel, source, widest)
     if widest.shift is not None and needs_sign(widest, target.kappa):
         sign = source.definite_sign()
     overrides = {k: v for k, v in options.overrides.items() if k not in COMMON_OVERRIDES}
+    rounded = partial(
+        rounded_target, target, forced=bits is not None, dropped=dropped, filters=filters
+    )
     previous = None
     for limit in reversed(range(-1, _MOST_SWAP_BITS + 1)):  # the last resort is small registers
-        oracles = choice.oracles(source, target, bits, max(limit, 0))
+        oracles = choice.oracles(source, target, bits, -1 if narrow else limit)
         request = Request(
-            rounded_target(target, oracles, forced=bits is not None), oracles,
+            rounded(oracles),
+            oracles,
             candidate.preconditioned, kernel, sign, not source.is_free, narrow or limit < 0,
-            overrides, max(limit, 0),
+            overrides, max(limit, 0), target.may_filter,
         )  # fmt: skip
         if candidate.has_rivals and not candidate.route.may_win(request):
             return
         weight = typical_t_count(oracles.encoding), typical_t_count(oracles.prepare)
         yield target, request, weight != previous
         previous = weight
+
+
+def _check_least_squares(candidate: Candidate, options: Options, target: Target) -> None:
+    if (
+        options.kernel not in (None, "gaussian", "kaiser")
+        or options.overrides.keys() - COMMON_OVERRIDES
+    ):
+        raise InputError(
+            "The bound for a singular or rectangular A holds for the gaussian and kaiser kernels, "
+            "with no parameters set by hand."
+        )
+    if target.may_filter:
+        return
+    outside = f"b is outside the range of A, by {target.residual:.2g} of its length"
+    if options.has_task:
+        raise InputError(
+            f"{outside}. Finding ξ takes a reflection, which is wrong there, so only the state can "
+            "be "
+            "costed, with ξ known. Or project b on the range first."
+        )
+    if candidate.route.reflects:
+        raise InputError(
+            f"{outside}, so a reflection would return a wrong state with a good flag. Use --method "
+            "qsvt, tuned or paper, which invert A."
+        )
 
 
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:

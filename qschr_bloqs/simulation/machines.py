@@ -144,7 +144,7 @@ def implied_xi(costed: Costed, kept: Callable[[Circuit], np.ndarray], evaluate: 
     plan, target = costed.plan, costed.target
     if isinstance(plan, InversionPlan) and not plan.filtered:
         attempt = circuits.inverse(costed.oracles, plan, evaluate)
-        return float(np.linalg.norm(kept(attempt))) / circuits.gain_of(plan)
+        return float(np.linalg.norm(kept(attempt))) / plan.gain
     ripple = math.sqrt(target.error) * target.xi / target.xi_high / 2
     stage = Stage.within(
         ripple, target.kappa, reflects=False, windowed=costed.candidate.route.windowed

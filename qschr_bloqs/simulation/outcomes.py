@@ -9,7 +9,7 @@ from ..problem.matrices import MatrixSource
 from ..selection.costed import Costed
 from ..selection.readouts import Readout
 from ..tasks.job import Outcome
-from .spectral import aligned, classical_solution
+from .spectral import aligned
 
 
 def in_users_units(costed: Costed) -> float:
@@ -18,17 +18,17 @@ def in_users_units(costed: Costed) -> float:
 
 
 def compared_state(state: np.ndarray, system: MatrixSource) -> dict[str, Any]:
-    exact = unit(classical_solution(system))
+    exact = unit(system.solution())
     state = aligned(state, exact)
     return {
-        "state": _pairs(state[: system.size]),
-        "error": np.linalg.norm(state - np.pad(exact, (0, len(state) - system.size))),
+        "state": _pairs(state[: system.unknowns]),
+        "error": np.linalg.norm(state - np.pad(exact, (0, len(state) - system.unknowns))),
     }
 
 
 def compared(outcome: Outcome, costed: Costed, system: MatrixSource) -> dict[str, Any]:
     """`error` is in the units of the error that was asked for."""
-    x, scale = classical_solution(system), in_users_units(costed)
+    x, scale = system.solution(), in_users_units(costed)
     if outcome.state is not None:
         return compared_state(outcome.state, system)
     if outcome.vector is not None:
@@ -40,7 +40,7 @@ def compared(outcome: Outcome, costed: Costed, system: MatrixSource) -> dict[str
         }
     weights = np.abs(unit(x)) ** 2
     if outcome.samples is not None:
-        seen = np.bincount(outcome.samples, minlength=system.size)[: system.size] / len(
+        seen = np.bincount(outcome.samples, minlength=system.unknowns)[: system.unknowns] / len(
             outcome.samples
         )
         return {

@@ -13,7 +13,6 @@ from ..problem.arrays import unit
 from ..problem.matrices import MatrixSource
 from ..selection.costed import Costed
 from . import devices
-from .spectral import classical_solution
 
 _MOST_NOISY_QUBITS = 9  # the virtual machine holds a density matrix
 
@@ -49,7 +48,7 @@ def sample_compact(
     amplitudes = compact.circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
     noiseless, exact = (
         np.abs(amplitudes[: system.size]) ** 2,
-        np.abs(unit(classical_solution(system))) ** 2,
+        np.abs(unit(system.solution())) ** 2,
     )
     # The half count keeps the error bar of an empty row from being zero.
     smoothed = (counts + 0.5) / (kept + 1)

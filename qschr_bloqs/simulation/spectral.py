@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
+from ..planning.grid import MOST_SUMMED_TERMS
 from ..problem.arrays import unit
 from ..problem.matrices import MatrixSource
 from ..selection.costed import Costed
@@ -12,8 +13,6 @@ from ..solvers.plan import Evaluate
 from .statevector import Progress
 
 MOST_ROWS = 4096
-MOST_TERMS = 2e10  # about five minutes
-MOST_TERMS_PER_VALUE = 2e8  # about 3 GB
 
 
 def check_rows(rows: int) -> None:
@@ -32,12 +31,7 @@ def dense_system(costed: Costed, system: MatrixSource) -> tuple[np.ndarray, np.n
 def evaluator(costed: Costed, system: MatrixSource, progress: Progress | None) -> Evaluate:
     """Applies the plan's response to singular values, once for each set of them."""
     terms, known = costed.plan.terms_per_value, dict[bytes, np.ndarray]()
-    if terms * system.size > MOST_TERMS or terms > MOST_TERMS_PER_VALUE:
-        raise InputError(
-            f"The response is too large for the spectral backend: {terms:.1e} terms for each of "
-            f"{system.size:,} singular values. Lower kappa with --scale rows, or use `qschr "
-            "estimate`."
-        )
+    terms = terms if terms <= MOST_SUMMED_TERMS else 1
 
     def evaluate(response: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
         if (key := values.tobytes()) not in known:
@@ -52,11 +46,13 @@ def evaluator(costed: Costed, system: MatrixSource, progress: Progress | None) -
     return evaluate
 
 
-def classical_solution(system: MatrixSource) -> np.ndarray:
-    """For comparison only."""
-    matrix = system.given.toarray()
-    largest = np.abs(matrix).max()
-    return np.linalg.solve(matrix / largest, unit(system.rhs)) * (system.rhs_norm / largest)
+def unsummed_note(costed: Costed) -> list[str]:
+    note = (
+        "The response has too many terms to sum, so the simulation takes the integral over time as "
+        "exact and the grid in p as endless. Quadrature and wrap-round are bounded in the error "
+        "budget, and are not in the simulated error."
+    )
+    return [note] * (costed.plan.terms_per_value > MOST_SUMMED_TERMS)
 
 
 def aligned(state: np.ndarray, reference: np.ndarray) -> np.ndarray:

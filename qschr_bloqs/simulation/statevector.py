@@ -16,7 +16,7 @@ from ..selection.costed import Costed
 Progress = Callable[[int, int], None]  # done, total
 
 LONGEST_SECONDS = 1800
-_QUICK_SECONDS = 240
+_QUICK_SECONDS = 30
 
 
 class Backend(NamedTuple):

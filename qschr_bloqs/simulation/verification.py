@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -88,12 +89,14 @@ def _block(
         range(bits, bloq.register_bits),
     )
     start = {wire: inputs >> (bits - 1 - wire) & 1 for wire in range(bits)}
+
+    def report(run: int, done: int) -> None:
+        progress((2 + run + done / len(program.ops)) / 4)
+
     blocks = []
     for run in (0, 1):
         state = Branches(program.width, len(inputs), start, gradient, seed, contrary=bool(run))
-        state.run(
-            program, others, lambda done, k=run: progress((2 + k + done / len(program.ops)) / 4)
-        )  # type: ignore[misc]
+        state.run(program, others, partial(report, run))
         entries = state.amplitudes, (state.values(range(bits)), state.labels)
         blocks.append(scipy.sparse.csc_array(entries, (2**bits, len(inputs))))
     return blocks, len(program.ops)

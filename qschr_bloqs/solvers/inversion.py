@@ -13,6 +13,7 @@ from ..planning.budget import Target
 from ..planning.curves import Curve
 from ..planning.grid import Grid
 from ..planning.polynomials import HEADROOM
+from ..planning.preconditioning import effective_s
 from .plan import (
     Evaluate,
     Oracles,
@@ -92,6 +93,11 @@ class InversionPlan(Plan):
         return self.filter is not None
 
     @property
+    def gain(self) -> float:
+        """The amplitude of one attempt, over xi."""
+        return self.inverter.gain / effective_s(self.s or 1, self.target.residual)
+
+    @property
     def coarse_error(self) -> float:
         return sum(self.inverter.errors.values())
 
@@ -104,7 +110,7 @@ class InversionPlan(Plan):
 
     @property
     def success(self) -> float:
-        per_xi, eta = self.inverter.gain / (self.s or 1), self.coarse_error
+        per_xi, eta = self.gain, self.coarse_error
         low, high = per_xi * self.target.xi_low, per_xi * self.target.xi_high
         return float(least_success(self.schedule, low, high, eta, self.filter is not None))
 
@@ -140,7 +146,7 @@ class InversionPlan(Plan):
     @property
     def terms_per_value(self) -> int:
         grid = self.inverter.grid
-        return 1 if grid is None else 2 ** (grid.momentum_bits - 1) * (grid.nodes + 3)
+        return 1 if grid is None else grid.terms_per_value
 
 
 def least_success(

@@ -26,7 +26,7 @@ from ..planning.calculator import Numbers, Symbols
 from ..planning.curves import ROUNDING_FLOOR, Curve, grid_curve, truncation_curve
 from ..planning.grid import Grid, select_times
 from ..planning.kernels import GAUSSIAN, sample_kernel, sampling_cost
-from ..planning.preconditioning import kappa_for_s
+from ..planning.preconditioning import effective_s, kappa_for_s, least_s
 from ..planning.quantities import Real, Size
 from ..planning.sampled_kernel import mirror
 from ..primitives.sizes import index_bits
@@ -108,7 +108,7 @@ class PaperInverter(Inverter):
         )
 
     def response(self, values: np.ndarray) -> np.ndarray:
-        return self.grid.response(values)
+        return self.grid.affordable_response(values)
 
     def curve(self, name: str, kappa: float) -> Curve:
         bound = sum(self.errors.values())
@@ -136,6 +136,11 @@ def plan(request: Request) -> InversionPlan:
     kappa, s, time, amplitude = recipe.scales(
         calc, shape, target.kappa, target.xi_high, request.preconditioned, target.xi_known
     )
+    if request.preconditioned and target.residual:  # which caps what S can gain
+        s = min(max(s, least_s(target.residual)), 1)
+        kappa = kappa_for_s(target.kappa, target.xi_high, s, target.residual)
+        xi = target.xi_high / effective_s(s, target.residual)
+        _, _, time, amplitude = recipe.scales(calc, shape, kappa, xi, preconditioned=False)
     least_amplitude = amplitude * target.xi_low / target.xi_high
     nodes, step_bits, tail = recipe.steps(calc, shape, time, least_amplitude, error)
     labels: dict[str, Any] = {"kernel": kernel.name}
@@ -154,7 +159,7 @@ def plan(request: Request) -> InversionPlan:
         raise InputError(
             f"degrees needs {len(times)} values: one for each bit of the step, then each node."
         )
-    per_xi = 1 / (s * time * grid.norm)
+    per_xi = 1 / (effective_s(s, target.residual) * time * grid.norm)
     evolution = sum(math.sqrt(3 * t) for t in series_tails(times, degrees)) ** 2
     errors = gaussian.errors(grid, kappa) if kernel is GAUSSIAN else sampled.errors(grid, kappa)
     errors |= {

@@ -87,7 +87,7 @@ class TunedInverter(Inverter):
         )
 
     def response(self, values: np.ndarray) -> np.ndarray:
-        return self.grid.response(values)
+        return self.grid.affordable_response(values)
 
     def curve(self, name: str, kappa: float) -> Curve:
         return grid_curve(self.grid, kappa, name, sum(self.errors.values()))
@@ -181,7 +181,8 @@ def may_win(request: Request) -> bool:
     """
     matrix, prepare = request.oracles.encoding, typical_t_count(request.oracles.prepare)
     own = typical_t_count(matrix) + prepare * request.preconditioned
-    return typical_t_count(matrix.with_control()) + prepare > 2 * own + _LEAST_OVERHEAD
+    reflecting = typical_t_count(matrix.with_control()) + prepare
+    return not request.target.may_filter or reflecting > 2 * own + _LEAST_OVERHEAD
 
 
 def formula(oracles: Oracles, form: Form) -> Solver:

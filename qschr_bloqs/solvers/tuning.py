@@ -11,7 +11,13 @@ from ..oracles.qsvt import SingularValueTransform
 from ..planning.budget import SOLVER_SHARE
 from ..planning.calculator import Numbers
 from ..planning.polynomials import Polynomial, filter_degree
-from ..planning.preconditioning import kappa_for_ratio, s_for_kappa
+from ..planning.preconditioning import (
+    effective_s,
+    kappa_for_ratio,
+    kappa_for_s,
+    least_s,
+    s_for_kappa,
+)
 from ..primitives.scripted import Scripted
 from ..primitives.weighing import typical_t_count
 from .inversion import InversionPlan, Inverter, least_success, make_schedule
@@ -63,6 +69,9 @@ def cheapest_plan(
             [kappa_for_ratio(calc, target.kappa, target.xi_high, r) for r in _RATIOS]
         )
         factors = np.array([s_for_kappa(calc, target.kappa, target.xi_high, k) for k in kappas])
+        if target.residual:
+            factors = np.unique(np.clip(factors, least_s(target.residual), 1))
+            kappas = kappa_for_s(target.kappa, target.xi_high, factors, target.residual)
     options = [(*_best_setting(request, d, kappas, factors, None), d, False) for d in direct]
     if coarse and request.may_filter:  # a window's step is a little cheaper than this
         price = price_of(
@@ -71,14 +80,14 @@ def cheapest_plan(
         options += [(*_best_setting(request, d, kappas, factors, price), d, True) for d in coarse]
     _, index, rounds, design, filtered = min(options, key=lambda option: option[0])
     kappa, s = float(kappas[index]), min(float(factors[index]), 1)
-    inverter = design.build(kappa, target.xi_low / s)
+    inverter = design.build(kappa, target.xi_low / effective_s(s, target.residual))
     eta = sum(inverter.errors.values())
     low_pass = Stage.within(
         min(_ripple(target.error, eta), 1), target.kappa, reflects=False, windowed=windowed
     )
     return InversionPlan(
         target, inverter, kappa, s if request.preconditioned else None,
-        make_schedule(target, rounds, inverter.gain / s, eta),
+        make_schedule(target, rounds, inverter.gain / effective_s(s, target.residual), eta),
         low_pass.tabled(request) if filtered else None,
     )  # fmt: skip
 
@@ -95,7 +104,10 @@ def _best_setting(
     filter_price: Price | None,
 ) -> tuple[float, int, int]:
     """The lowest cost per success, with the index of its kappa and its rounds."""
-    target, per_xi = request.target, design.gain / (kappas * factors)
+    target, per_xi = (
+        request.target,
+        design.gain / (kappas * effective_s(factors, request.target.residual)),
+    )
     low, high = per_xi * target.xi_low, per_xi * target.xi_high
     ideal = (_TURNS / np.arcsin(np.minimum(low, 1)) - 1) / 2
     rounds: Any = np.maximum(np.concatenate([np.floor(ideal), np.ceil(ideal)]), 0)

@@ -215,14 +215,14 @@ class GrowingRounds(Job):
         self.errors, self.slack = self.main.errors, ROTATION_SHARE * request.target.error
 
     def _limits(self) -> Iterator[int]:
-        limit, most = 1.0, 1 + 1 / (circuits.gain_of(self.main) * self.known[0])
+        limit, most = 1.0, 1 + 1 / (self.main.gain * self.known[0])
         while True:
             yield math.ceil(limit)
             limit = min(_GROWTH * limit, most)
 
     def _expected(self, xi: Range) -> tuple[float, float, int]:
         """Runs and rounds at the dearest amplitude, and the most rounds that are at all likely."""
-        eta, gain = self.main.coarse_error, circuits.gain_of(self.main)
+        eta, gain = self.main.coarse_error, self.main.gain
         # Four times the amplitude always costs less, so only the low end of a range is searched.
         ends = gain * xi[0] * (1 - eta), gain * min(xi[1], 4 * xi[0]) * (1 + eta)
         angles = np.arcsin(np.minimum(np.geomspace(*ends, 65), 1 - 1e-9))

@@ -91,7 +91,7 @@ class ByInverse(Bracket):
     def _pilots(self) -> Iterator[tuple[Circuit, AmplitudeEstimation, float]]:
         """At the last of them, even the least xi shows."""
         plan = self.inverse(_PILOT_ERROR)
-        circuit, gain = circuits.inverse(self.request.oracles, plan), circuits.gain_of(plan)
+        circuit, gain = circuits.inverse(self.request.oracles, plan), plan.gain
         first, last = (gain * xi * (1 - _PILOT_ERROR) / (_CLEAR + 1) for xi in reversed(self.known))
         count = math.ceil(math.log2(first / last)) + 1
         tail = self.tail * (_PILOT_SHARE if self.ratio < _PILOT_RATIO else 1) / count
@@ -100,7 +100,7 @@ class ByInverse(Bracket):
             yield circuit, circuits.estimation(circuit, angle, tail, self.request), angle
 
     def _range(self, found: float, angle: float, plan: InversionPlan) -> Range:
-        gain, eta = circuits.gain_of(plan), plan.coarse_error
+        gain, eta = plan.gain, plan.coarse_error
         ends = (
             math.sin(max(found - angle, 0)) / (gain * (1 + eta)),
             math.sin(min(found + angle, math.pi / 2)) / (gain * (1 - eta)),
@@ -112,7 +112,7 @@ class ByInverse(Bracket):
         error = (self.ratio - 1) / (self.ratio + 1)
         plan = self.inverse(0.12 * error)
         eta, circuit = plan.coarse_error, circuits.inverse(self.request.oracles, plan)
-        least = circuits.gain_of(plan) * low * (1 - eta)
+        least = plan.gain * low * (1 - eta)
         # The range spans up to twice the angle on one side of the truth.
         angle = least / 2 * (1 - (1 + eta) / (1 - eta) / self.ratio)
         tail = (1 - _PILOT_SHARE) * self.tail
@@ -124,7 +124,7 @@ class ByInverse(Bracket):
     def estimations(self, xi: Range) -> list[AmplitudeEstimation]:
         found, low = [], self.known[0]
         if self._needs(max(self.ratio, _PILOT_RATIO)):
-            least = circuits.gain_of(self.inverse(_PILOT_ERROR)) * xi[0] * (1 - _PILOT_ERROR)
+            least = self.inverse(_PILOT_ERROR).gain * xi[0] * (1 - _PILOT_ERROR)
             low = max(xi[0] / _PILOT_RATIO, low)
             for _, estimation, angle in self._pilots():
                 found.append(estimation)

@@ -60,17 +60,13 @@ def probe(oracles: Oracles, stage: Stage, guess: float) -> Circuit:
 
 
 def inverse(oracles: Oracles, plan: InversionPlan, evaluate: Evaluate = directly) -> Circuit:
-    """One attempt, with no amplification. It leaves `gain_of(plan)` times x."""
+    """One attempt, with no amplification. It leaves `plan.gain` times x."""
     inverter = plan.inverter
     return Circuit(
         inverter.attempt(oracles, plan.s),
         lambda matrix, rhs: inverter.apply(damp(matrix, rhs, plan.s or 1), rhs, evaluate),
         inverter.phase / oracles.rhs_phase,
     )
-
-
-def gain_of(plan: InversionPlan) -> float:
-    return plan.inverter.gain / (plan.s or 1)
 
 
 def solver(oracles: Oracles, plan: Plan) -> Circuit:

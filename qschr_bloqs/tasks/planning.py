@@ -32,7 +32,9 @@ def ranked_tasks(source: Source, options: Options, *, narrow: bool = False) -> l
 
 def with_readout(source: Source, options: Options) -> Options:
     """With the read-out checked against the system, and its file read."""
-    return attrs.evolve(options, readout=options.readout and options.readout.for_rows(source.size))
+    return attrs.evolve(
+        options, readout=options.readout and options.readout.for_rows(source.unknowns)
+    )
 
 
 def _cheapest_job(

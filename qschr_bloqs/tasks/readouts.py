@@ -97,7 +97,7 @@ class ReadoutJob(Job):
             return Prepared(
                 circuits.inverse(self.oracles, plan),
                 plan,
-                circuits.gain_of(plan),
+                plan.gain,
                 plan.coarse_error,
             )
         # A range that is narrower than it must be gets the same circuit, so the cost is known.
@@ -163,9 +163,16 @@ class Interference(ReadoutJob):
 
     def _compare_with(self, vector: np.ndarray | None, row: int | None = None) -> None:
         axes = self.oracles.axes or (Axis.of(self.source.size),)
+        if row is None and (padding := self.source.size - self.source.unknowns):
+            vector = np.pad(
+                np.ones(self.source.unknowns) if vector is None else vector, (0, padding)
+            )
         self.vector, self.row = vector, row
         if row is None:
-            tolerance, limit = _REFERENCE_SHARE * self.error, self.request.swap_limit
+            tolerance, limit = (
+                _REFERENCE_SHARE * self.error,
+                -1 if self.request.narrow else self.request.swap_limit,
+            )
             self.reference: Preparation = cheapest_state(vector, axes, tolerance, None, limit)
         else:
             self.reference = BasisState(self.oracles.prepare.bits, place_of(row, axes))

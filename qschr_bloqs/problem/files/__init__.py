@@ -8,21 +8,25 @@ from typing import IO, TypeAlias
 
 import attrs
 
-from ...errors import InputError
+from ...errors import InputError, require_choice
 from ..limits import check_bytes
 from . import archives, binary
 from .contents import Contents
-from .delimited import read_delimited
+from .delimited import INPUT_FORMATS, Reading, read_delimited
+from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
 from .matrix_market import BANNER, read_matrix_market
+from .octave import is_octave, read_octave
+from .pasted import without_markdown
 from .text import decode
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
-_HARWELL_BOEING = re.compile(r"[RCPIQ][SUHZR][AE](\s+\d+){3,4}\s*", re.IGNORECASE)
 
-
-def read_matrix(file: File, *, want_rhs: bool) -> Contents:
-    contents = _read(file, None)
+def read_matrix(
+    file: File, *, want_rhs: bool, may_be_rectangular: bool = False, input_format: str = "auto"
+) -> Contents:
+    require_choice("input format", input_format, INPUT_FORMATS)
+    contents = _read(file, Reading(None, may_be_rectangular, input_format))
     if not want_rhs or contents.rhs is None:
         return attrs.evolve(contents, rhs=None)
     shape = contents.rhs.shape
@@ -35,7 +39,7 @@ def read_matrix(file: File, *, want_rhs: bool) -> Contents:
 
 
 def read_vector(file: File, length: int) -> Contents:
-    contents = _read(file, length)
+    contents = _read(file, Reading(length))
     return contents if contents.rhs is None else attrs.evolve(contents, array=contents.rhs)
 
 
@@ -78,11 +82,11 @@ def _bytes_of(file: File) -> bytes:
     return b"".join(chunks)
 
 
-def _read(file: File, length: int | None) -> Contents:
+def _read(file: File, reading: Reading) -> Contents:
     path, name = _full_name(file), file_name(file)
     try:
         raw = _bytes_of(file)
-        contents = _parse(archives.decompress(raw), name, length)
+        contents = _parse(archives.decompress(raw), name, reading)
     except FileNotFoundError:
         raise InputError(f"{path}: No such file.") from None
     except OSError as error:
@@ -93,24 +97,23 @@ def _read(file: File, length: int | None) -> Contents:
     return attrs.evolve(contents, sha256=hashlib.sha256(raw).hexdigest(), notes=notes)
 
 
-def _parse(data: bytes, name: str, length: int | None) -> Contents:
+def _parse(data: bytes, name: str, reading: Reading) -> Contents:
     if archives.is_tar(data):
         matrix, *rhs = (
-            _parse(member, ".mtx", None) for member in archives.suitesparse_members(data)
+            _parse(member, ".mtx", Reading()) for member in archives.suitesparse_members(data)
         )
         return attrs.evolve(matrix, rhs=rhs[0].array if rhs else None)
-    if contents := binary.read(data, name, want_vector=length is not None):
+    if contents := binary.read(data, name, reading):
         return contents
     lines = decode(data)
     if not any(map(str.strip, lines)):
         raise InputError("The file is empty.")
     if any(BANNER.match(line) for line in lines[:20]):
         return read_matrix_market(lines)
-    if len(lines) > 3 and _HARWELL_BOEING.fullmatch(lines[2]):
-        raise InputError(
-            "This is the Harwell-Boeing format (line 3), which is not supported. "
-            "Use the Matrix Market copy, which the public collections also offer."
-        )
+    if is_harwell_boeing(lines):
+        return read_harwell_boeing(lines)
+    if is_octave(lines):
+        return read_octave(lines, reading.length is not None)
     if re.search(r"\.(mtx|mm)(\.gz)?$", name, re.IGNORECASE):
         raise InputError("Line 1 should be a Matrix Market banner, starting %%MatrixMarket.")
-    return read_delimited(lines, length)
+    return read_delimited(without_markdown(lines), reading)

@@ -1,11 +1,10 @@
-"""NumPy, SciPy and MATLAB files. Nothing is ever unpickled."""
+"""Binary files. Nothing is ever unpickled."""
 
 import io
 import math
 import struct
 import zipfile
 import zlib
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,14 @@ import scipy.sparse
 
 from ...errors import InputError
 from ..limits import check_bytes, check_shape
-from .contents import Contents
+from . import raw_binary
+from .contents import Contents, pick, validated
+from .delimited import Reading, read_delimited
 
 _SAVE_AS = "Save the matrix as Matrix Market, CSV, .npy, .npz or .mat."
 _UNSUPPORTED = {
-    b"MATLAB 7.3": "MATLAB 7.3 (HDF5) files are not supported. Use save(..., '-v7').",
-    b"\x89HDF": f"HDF5 files are not supported. {_SAVE_AS}",
-    b"\xd0\xcf\x11\xe0": f"Excel workbooks are not supported. {_SAVE_AS}",
+    b"\x89HDF": f"Of HDF5 files, only MATLAB's are supported. {_SAVE_AS}",
+    b"\xd0\xcf\x11\xe0": "Excel's old .xls format is not supported. Save it as .xlsx or CSV.",
     b"\x80\x04\x95": f"Pickles are not read, because they can run code. {_SAVE_AS}",
     b"\x80\x05\x95": f"Pickles are not read, because they can run code. {_SAVE_AS}",
     b"BZh": "bzip2 is not supported. Unpack the file first.",
@@ -28,8 +28,9 @@ _UNSUPPORTED = {
 }
 
 
-def read(data: bytes, name: str, *, want_vector: bool) -> Contents | None:
+def read(data: bytes, name: str, reading: Reading) -> Contents | None:
     """The contents if the format is a binary one."""
+    want_vector = reading.length is not None
     for magic, message in _UNSUPPORTED.items():
         if data.startswith(magic):
             raise InputError(message)
@@ -37,7 +38,13 @@ def read(data: bytes, name: str, *, want_vector: bool) -> Contents | None:
         if data.startswith(b"\x93NUMPY"):
             return Contents(_npy(io.BytesIO(data)))
         if data.startswith(b"PK"):
-            return _npz(data, want_vector) if data[2:3] < b" " else None
+            return _zip(data, reading) if data[2:3] < b" " else None
+        if data.startswith(b"MATLAB 7.3"):
+            from .hdf5 import read_matlab  # h5py is slow to import
+
+            return read_matlab(data, want_vector)
+        if contents := raw_binary.read(data, want_vector):
+            return contents
         if data.startswith(b"MATLAB 5") or name.lower().endswith(".mat") and b"\0" in data[:20]:
             return _mat(data, want_vector)
     except InputError:
@@ -61,18 +68,32 @@ def _npy(stream: Any) -> np.ndarray:
     return formats.read_array(stream, allow_pickle=False)
 
 
+def _zip(data: bytes, reading: Reading) -> Contents:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_bytes(sum(member.file_size for member in archive.infolist()))
+        if "xl/workbook.xml" not in archive.namelist():
+            return _npz(data, reading.length is not None)
+    from .workbook import sheet_lines  # openpyxl is slow to import
+
+    lines, beside = sheet_lines(data, reading.length is not None)
+    contents = read_delimited(lines, reading)
+    if beside is None:
+        return contents
+    rhs = read_delimited(beside, Reading(contents.array.shape[0]))
+    return Contents(contents.array, rhs.array, contents.notes + rhs.notes)
+
+
 def _npz(data: bytes, want_vector: bool) -> Contents:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not all(name.endswith(".npy") for name in archive.namelist()):
-            raise InputError(f"Workbooks and zip archives are not supported. {_SAVE_AS}")
-        check_bytes(sum(member.file_size for member in archive.infolist()))
+            raise InputError(f"Of zip archives, only .npz and .xlsx are supported. {_SAVE_AS}")
         arrays = {
             name.removesuffix(".npy"): _npy(archive.open(name)) for name in archive.namelist()
         }
     if not {"format", "shape", "data"} <= arrays.keys():
-        return _pick(arrays, want_vector)
+        return pick(arrays, want_vector)
     check_shape(int(arrays["shape"][0]), int(arrays["shape"][-1]), arrays["data"].size)
-    return Contents(_validated(scipy.sparse.load_npz(io.BytesIO(data))))
+    return Contents(validated(scipy.sparse.load_npz(io.BytesIO(data))))
 
 
 def _mat(data: bytes, want_vector: bool) -> Contents:
@@ -84,7 +105,7 @@ def _mat(data: bytes, want_vector: bool) -> Contents:
         if "A" in fields and value.size == 1 and (key == "Problem" or "A" not in variables):
             variables = {field: value[field].item() for field in fields}
             break
-    return _pick({key: _validated(value) for key, value in variables.items()}, want_vector)
+    return pick({key: validated(value) for key, value in variables.items()}, want_vector)
 
 
 def _unpacked_size(data: bytes) -> int:
@@ -99,34 +120,3 @@ def _unpacked_size(data: bytes) -> int:
             total += tag.unpack(head)[1]
         position += size
     return total
-
-
-def _validated(array: Any) -> Any:
-    if hasattr(array, "check_format"):  # SciPy trusts stored indices, and would crash on bad ones
-        array.check_format(full_check=True)
-    return array
-
-
-def _pick(variables: Mapping[str, Any], want_vector: bool) -> Contents:
-    """The variables called A and b, or else the only one of the right kind."""
-    arrays = {
-        name: value
-        for name, value in variables.items()
-        if getattr(value, "dtype", np.dtype(object)).kind in "biufc"
-    }
-    matrices = [name for name, value in arrays.items() if value.ndim == 2 and min(value.shape) > 1]
-    vectors = [n for n, value in arrays.items() if n not in matrices and math.prod(value.shape) > 1]
-    usual, fitting = ("b", vectors) if want_vector else ("A", matrices)
-    names = [usual] if usual in arrays else fitting or list(arrays)
-    if len(names) != 1:
-        raise InputError(
-            f"It is ambiguous which variable to read; the numeric ones are: "
-            f"{', '.join(arrays) or 'none'}. Call it {usual}."
-        )
-    chosen, rhs = arrays[names[0]], None if want_vector else arrays.get("b")
-    unused = [name for name in vectors if chosen.shape[:1] == (math.prod(arrays[name].shape),)]
-    if want_vector or rhs is not None or not unused:
-        return Contents(chosen, rhs)
-    return Contents(
-        chosen, notes=(f"The vector {unused[0]} beside A was not read as b: only one called b is.",)
-    )

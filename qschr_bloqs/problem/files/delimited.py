@@ -2,27 +2,55 @@
 
 import csv
 import re
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from ...errors import InputError
 from ..limits import check_shape
+from . import triplets
 from .contents import Contents
-from .table_layout import Row, drop_counters, rejoin_decimal_commas, split_header
-from .text import SPREADSHEET_ERROR, check_decimal_marks, is_number, to_number
+from .pasted import bracketed_rows
+from .table_layout import Row, drop_counters, names_triplets, rejoin_decimal_commas, split_header
+from .text import SPREADSHEET_ERROR, Cell, check_decimal_marks, is_number, to_number
 
 # Not a comment: a spreadsheet's #DIV/0! or ####, or a header whose first cell is #.
 _SKIPPED = re.compile(rf"\s*(%|(?!{SPREADSHEET_ERROR})#(?![,;\t])|//|sep=.\s*$)")
 
 
-def read_delimited(lines: list[str], length: int | None) -> Contents:
-    """A square matrix, or a vector if its expected `length` is given."""
-    for number, line in enumerate(lines[:10], 1):
-        if re.match("# type: .*(sparse|diagonal|permutation)", line):
-            raise InputError(f"Line {number}: this Octave format is not supported. Use save -v7.")
+INPUT_FORMATS = ("auto", "table", "triplets")
+
+
+class Reading(NamedTuple):
+    """What is expected of a file: a vector of this `length`, or else a matrix."""
+
+    length: int | None = None
+    may_be_rectangular: bool = False
+    input_format: str = "auto"
+
+
+def read_delimited(lines: list[str], reading: Reading) -> Contents:
+    try:
+        if rows := bracketed_rows(lines):
+            return _read_rows(rows, reading, is_pasted=True)
+    except InputError as refusal:
+        try:  # brackets may be mere decoration, round decimal commas for one
+            return _read_rows(
+                list(enumerate(lines, 1)), reading._replace(may_be_rectangular=False), must_fit=True
+            )
+        except InputError:
+            raise refusal from None
+    return _read_rows(list(enumerate(lines, 1)), reading)
+
+
+def _read_rows(
+    lines: list[Cell], reading: Reading, *, is_pasted: bool = False, must_fit: bool = False
+) -> Contents:
+    length = reading.length
     kept = [
         (number, re.sub(r"[\[\]]", " ", line).rstrip("; "))
-        for number, line in enumerate(lines, 1)
+        for number, line in lines
         if not _SKIPPED.match(line) and line.strip(' \t,;|"[]')
     ]
     if not kept:
@@ -32,7 +60,7 @@ def read_delimited(lines: list[str], length: int | None) -> Contents:
     header, body, notes = split_header(rows, matrix=length is None)
     notes += [  # how pandas writes a missing value in a single column
         f"Line {number} holds an empty cell, and was left out."
-        for number, line in enumerate(lines, 1)
+        for number, line in lines
         if line.strip() == '""'
     ][:3]
     if separator == "," and length is not None:
@@ -40,11 +68,60 @@ def read_delimited(lines: list[str], length: int | None) -> Contents:
         notes += ["A comma was read as a decimal mark."] * (body is not split)
     _check_widths(body)
     check_shape(len(body), len(body[0].cells), len(body) * len(body[0].cells))
-    body, dropped = drop_counters(header, body, length)
-    cells = [(row.line, text) for row in body for text in row.cells]
-    values = np.array([to_number(cell) for cell in cells]).reshape(len(body), -1)
-    check_decimal_marks(cells, commas_expected=separator == ";")
-    return Contents(values, notes=(*notes, *dropped))
+    contents = _interpreted(header, body, reading, separator, is_pasted)
+    shape = contents.array.shape
+    if must_fit and (shape[0] != shape[1] if length is None else set(shape) != {1, length}):
+        raise InputError("The table has the wrong shape.")
+    return attrs.evolve(contents, notes=(*notes, *contents.notes))
+
+
+def _interpreted(
+    header: list[str], body: list[Row], reading: Reading, separator: str | None, is_pasted: bool
+) -> Contents:
+    """As a full table wherever that gives the shape that is needed, and otherwise as triplets."""
+
+    def numbers(rows: list[Row]) -> np.ndarray:
+        cells = [(row.line, text) for row in rows for text in row.cells]
+        values = np.array([to_number(cell) for cell in cells]).reshape(len(rows), -1)
+        check_decimal_marks(cells, commas_expected=separator == ";")
+        return values
+
+    wanted, lines = reading.input_format, [row.line for row in body]
+    if wanted == "table" or is_pasted and wanted == "auto":
+        return Contents(numbers(body))
+    if reading.length is not None:
+        body, dropped = drop_counters(header, body, reading.length)
+        return Contents(numbers(body), notes=tuple(dropped))
+    table = numbers(body) if len(body[0].cells) in (3, 4) else np.empty((0, 0))
+    if wanted == "triplets" or names_triplets(header):
+        if not triplets.fits(table):
+            raise InputError(
+                f"From line {lines[0]} it is no list of triplets: a row and a column, as whole "
+                "numbers, then a value or its two parts."
+            )
+        return triplets.from_triplets(table, lines)
+    is_plausible, dropped = triplets.is_plausible(table), []
+    try:
+        body, dropped = drop_counters(header, body, None, reading.may_be_rectangular)
+    except InputError:
+        if not is_plausible:
+            raise
+    if len(body) != len(body[0].cells) and (
+        is_plausible or triplets.fits(table) and len(table) > 4
+    ):
+        contents = triplets.from_triplets(table, lines)
+        return attrs.evolve(
+            contents,
+            notes=(
+                f"{contents.notes[0]} For a full table, give --input-format table.",
+                *contents.notes[1:],
+            ),
+        )
+    both = (
+        "It was read as a full table, but may be triplets of row, column and value. If so, give "
+        "--input-format triplets."
+    )
+    return Contents(numbers(body), notes=(*dropped, *[both] * is_plausible))
 
 
 def _separator(lines: list[str]) -> str | None:

@@ -66,7 +66,7 @@ def read_matrix_market(lines: list[str]) -> Contents:
         column, row = np.divmod(np.arange(count), max(rows, 1))
     else:
         column, row = np.triu_indices(rows, int(symmetry == "skew-symmetric"))
-    contents = _assemble(row, column, values, (rows, columns), symmetry, numbers)
+    contents = assemble(row, column, values, (rows, columns), symmetry, numbers)
     above = [(n, line) for n, line in enumerate(lines[:start], 1) if line.lstrip()[:1] not in "%"]
     return attrs.evolve(contents, notes=(*dropped_lines(above), *contents.notes))
 
@@ -127,7 +127,7 @@ def _table(body: list[str], numbers: list[int], width: int) -> np.ndarray:
     return table.real
 
 
-def _assemble(
+def assemble(
     row: np.ndarray, column: np.ndarray, values: np.ndarray, shape: tuple[int, int], symmetry: str,
     numbers: list[int],
 ) -> Contents:  # fmt: skip

@@ -67,13 +67,12 @@ def _refuse_botched_numbers(row: Row, width: int) -> None:
         to_number((row.line, botched[0]))
 
 
+def names_triplets(header: list[str]) -> bool:
+    return bool(_TRIPLET_NAMES.fullmatch(" ".join(header).lower()))
+
+
 def _check_header(header: Row, width: int, matrix: bool) -> None:
     corner, *rest = cells = header.cells
-    if _TRIPLET_NAMES.fullmatch(" ".join(cells).lower()):
-        raise InputError(
-            f"Line {header.line} heads a list of entries by row and column, which is not "
-            "supported. Save the full table, or Matrix Market."
-        )
     numbers_columns = _INDEX_NAMES.fullmatch(corner) and _counts(rest) and len(rest) > matrix
     if len(cells) == width and 2 * sum(map(is_number, cells)) >= width and not numbers_columns:
         for cell in cells:  # it is a row of data with something wrong in it
@@ -101,7 +100,7 @@ def rejoin_decimal_commas(header: list[str], body: list[Row], length: int) -> li
 
 
 def drop_counters(
-    header: list[str], body: list[Row], length: int | None
+    header: list[str], body: list[Row], length: int | None, may_be_rectangular: bool = False
 ) -> tuple[list[Row], list[str]]:
     """Remove a row or column of running numbers, if that gives the table the shape it needs."""
     height, width = len(body), len(body[0].cells)
@@ -115,6 +114,16 @@ def drop_counters(
     if named and (not header[0] or _counts(column)):
         return without_column, []
     if fits(height, width):
+        return body, []
+    numbers_columns = height > 1 and top[0] == "0" and _counts(top) and not header  # as pandas does
+    if (
+        length is None
+        and numbers_columns
+        and width > 1
+        and (may_be_rectangular or fits(height - 1, width))
+    ):
+        return body[1:], [f"Line {body[0].line} was read as column numbers."]
+    if may_be_rectangular:  # a column of running numbers is data in many a fit
         return body, []
     column_counts = fits(height, width - 1) and _counts(column)
     top_counts = fits(height - 1, width) and _counts(top)
