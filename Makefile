@@ -16,6 +16,7 @@ lint: .venv/installed-dev
 
 estimates: .venv/installed
 	for study in estimates/*.toml; do $(BIN)/qschr study $$study > /dev/null || exit 1; done
+	$(BIN)/python estimates/crossover.py
 
 notebooks: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb

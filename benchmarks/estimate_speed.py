@@ -32,6 +32,17 @@ for method in ("paper", "tuned"):
 for name in ("poisson:dim=3,size=1048576", "helmholtz:dim=2,size=1000", "convection-diffusion"):
     best = f"estimate(LinearSystem.from_model({name!r}), method='best')"
     show(f"{name}, best", cold(best)[0], "s", under=1)
+for name in (
+    "poisson:dim=3,size=1023",
+    "diffusion:dim=3,size=1023",
+    "diffusion:dim=3,size=1048575",
+):
+    show(
+        f"{name}, best",
+        cold(f"estimate(LinearSystem.from_model({name!r}), method='best')")[0],
+        "s",
+        under=3,
+    )
 for name, matrix in [
     ("2×2", "[[2, 1], [0, 2]]"),
     ("Poisson, 64 rows", "LinearSystem.from_model('poisson').matrix"),

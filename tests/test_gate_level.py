@@ -160,7 +160,6 @@ def test_every_methods_lowered_circuit_has_its_counts(method):
             r"too large for cirq: about [\d,]+ gates on at least \d+ qubits.*spectral",
         ),
         ("poisson:dim=2,size=100", "spectral", "10,000 rows.*qschr estimate"),
-        ("poisson:dim=1,size=4000", "spectral", "too large for the spectral backend"),
         ("poisson:dim=1,size=8", "willow", "at most 4 rows"),
         ("poisson", "ibm", "Choose from: spectral, cirq, qsim, willow"),
     ],

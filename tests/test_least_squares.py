@@ -180,7 +180,7 @@ def test_asymmetry_at_rounding_level_costs_nothing():
 
 
 def test_pinned_rows_open_the_shifted_route():
-    matrix, rhs = laplacian(8).tolil(), np.sin(np.arange(64.0) + 1)
+    matrix, rhs = laplacian(8).tolil(), 2 + np.sin(np.arange(64.0))
     matrix[[0, 63]] = 0
     matrix[0, 0], matrix[63, 63] = 1, -7
     run = qs.simulate(qs.LinearSystem(matrix, rhs), method="qsvt")

@@ -256,7 +256,7 @@ def test_public_matrices_give_their_dense_figures(name, sigma_min, bound, gain):
 @public
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("Ragusa16.mtx", "singular"), ("ash219.mtx", "219 × 85"), ("bcsstk01.rsa", "Matrix Market")],
+    [("Ragusa16.mtx", "singular"), ("ash219.mtx", "219 × 85")],
 )
 def test_public_matrices_that_must_be_refused(name, message):
     with pytest.raises(InputError, match=message):

@@ -15,6 +15,7 @@ from qualtran.drawing import PrettyGraphDrawer, get_musical_score_data
 from qualtran.resource_counting import QECGatesCost, QubitCount, generalizers, get_cost_value
 from sweep import (
     checks,
+    diffusion_examples,
     encoding_examples,
     oracle_examples,
     primitive_examples,
@@ -28,9 +29,10 @@ from qschr_bloqs import InputError, oracles, to_cirq
 from qschr_bloqs.block_encodings import BasisState, BlackBoxEncoding, BlackBoxState
 from qschr_bloqs.oracles import Momentum
 from qschr_bloqs.primitives.erasure import Forget
+from qschr_bloqs.primitives.gradient import Standalone
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
-FAMILIES |= table_examples.FAMILIES
+FAMILIES |= table_examples.FAMILIES | diffusion_examples.FAMILIES
 EXAMPLES = {
     f"{name} {i}": example
     for name, family in FAMILIES.items()
@@ -52,10 +54,10 @@ def test_no_bloq_class_escapes_the_sweep():
         for _, member in inspect.getmembers(importlib.import_module(name), inspect.isclass)
         if issubclass(member, Bloq) and member.__module__ == name and not inspect.isabstract(member)
     }
-    assert (
-        classes - {type(example.bloq) for family in FAMILIES.values() for example in family.small}
-        == BLACK_BOXES | {Forget}  # which is a measurement, and is swept as part of `Erase`
-    )
+    swept = [example.bloq for family in FAMILIES.values() for example in family.small]
+    swept += [bloq.bloq for bloq in swept if isinstance(bloq, Standalone)]
+    # Forget is a measurement, and is swept as part of Erase.
+    assert classes - set(map(type, swept)) == BLACK_BOXES | {Forget}
 
 
 @pytest.mark.parametrize("form", checks.FORMS)

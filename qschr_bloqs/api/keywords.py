@@ -16,7 +16,7 @@ SynthesisName = Literal["repeat-until-success", "ross-selinger", "mixed-fallback
 class Keywords(TypedDict, total=False):
     """docs/usage.md describes each, and `Options` holds the defaults."""
 
-    precondition: Literal["auto", "on", "off"] | bool
+    precondition: Literal["auto", "on", "off", "multilevel"] | bool
     xi: float | Literal["unknown"] | None
     xi_factor: float
     kernel: Kernel | Literal["gaussian", "kaiser", "exponential"] | None

@@ -149,7 +149,8 @@ def _system(
     if "size" in point:
         if not isinstance(system, str) or not names_a_model(system):
             raise InputError("'size' applies to built-in models only.")
-        system += f"{',' if ':' in system else ':'}size={point['size']}"
+        kind, _, settings = system.partition(":")
+        system = f"{kind}:size={point['size']},{settings}"
     reading = {key: point[key] for key in READING_KEYS if key in point}
     if isinstance(system, LinearSystem) and rhs is None and not reading:
         return system

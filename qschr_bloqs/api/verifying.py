@@ -43,6 +43,11 @@ def verify(
     chosen = with_readout(source, Options.of({"error": error, **options}))
     ranking = ranked_tasks(source, chosen)
     costed = ranking[0]
+    if costed.oracles.medium:
+        raise InputError(
+            "The multilevel route encodes a factor of A, which has no columns to compare. Give "
+            "--precondition off, or simulate it."
+        )
     outcome = verified(costed.oracles, costed.source.explicit(), columns, seed, progress)
     return Verification(
         full_record(costed, ranking, chosen) | {"verification": plain(outcome)}, costed.bloq

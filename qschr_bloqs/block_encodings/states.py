@@ -14,7 +14,12 @@ from ..primitives.arithmetic import constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
-from ..primitives.multiplexers import AngleTable, LoadState, angles_on_symbols
+from ..primitives.multiplexers import (
+    FEWEST_MEASURED_ENTRIES,
+    AngleTable,
+    LoadState,
+    angles_on_symbols,
+)
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits, is_number
@@ -220,4 +225,5 @@ def _vector_states(
     needed = bits or math.ceil(math.log2((exact.bits + 1) * math.pi / tolerance))
     entries = len(vector) // (1 if exact.is_complex else 2)
     tabled = attrs.evolve(exact, angles=AngleTable.best(needed, entries, swap_limit))
-    return [tabled] if bits else [exact, tabled]
+    # A handful of rotations costs less than the gradient, which no single query is charged for.
+    return [tabled] if bits else [exact, *[tabled] * (entries >= FEWEST_MEASURED_ENTRIES)]

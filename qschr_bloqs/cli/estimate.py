@@ -15,8 +15,9 @@ from . import shared
 def command(format: str | None, output: Path | None, **options: Any) -> None:
     """T count, qubits and run time of one method.
 
-    SYSTEM is a matrix file, or a model: poisson:dim=2,size=64, helmholtz:dim=1,size=64,k=10 or
-    convection-diffusion:dim=2,size=64,peclet=4. With neither it nor --kappa, a Poisson problem.
+    SYSTEM is a matrix file, or a model: poisson:dim=2,size=64, helmholtz:dim=1,size=64,k=10,
+    convection-diffusion:dim=2,size=64,peclet=4 or diffusion:dim=3,size=1023,contrast=10. With
+    neither it nor --kappa, a Poisson problem.
     """
     format = shared.output_format(format, output)
     system, options = shared.problem(options, output)

@@ -71,7 +71,9 @@ problem_options = _group(
         help="Allowed distance of the state from x/|x|. Default 1e-3, or 0.1 on Willow.",
     ),
     click.option(
-        "--precondition", metavar="auto|on|off", help="auto, the default, takes the cheaper."
+        "--precondition",
+        metavar="auto|on|off|multilevel",
+        help="auto, the default, takes the cheaper of on and off.",
     ),
     click.option(
         "--xi",

@@ -9,8 +9,9 @@ import sympy
 from qualtran import Bloq
 from qualtran.bloqs import basic_gates as basic
 
+from ..errors import InputError
 from ..planning.quantities import Size
-from .script import Recorder, Wire, Wires, Wiring
+from .script import Recorder, Wire, Wires, Wiring, flatten
 
 if TYPE_CHECKING:
     from .scripted import Scripted
@@ -31,6 +32,8 @@ class Script(Recorder):
         """Call another scripted bloq, on its registers' wires in order."""
         if (bits := bloq.gradient_bits) != 0:
             wires = (*wires, self.shared_gradient(bits))
+        if not self.counting and (given := len(flatten(wires))) != bloq.signature_bits:
+            raise InputError(f"{bloq} takes {bloq.signature_bits} qubits, but was given {given}.")
         if self.control is None:
             self.record(bloq, *wires)
         else:

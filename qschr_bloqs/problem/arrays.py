@@ -24,7 +24,7 @@ ROUNDING = 8 * float(np.finfo(float).eps)
 def as_matrix(values: Any, *, may_be_rectangular: bool = False) -> scipy.sparse.csr_array:
     """A square, finite, canonical sparse copy. Real if it can be."""
     if not scipy.sparse.issparse(values):
-        values = _numbers(values, "A")
+        values = numbers(values, "A")
     if values.ndim != 2:
         raise InputError(f"A must have two dimensions, but its shape is {values.shape}.")
     rows, columns = values.shape
@@ -50,12 +50,12 @@ def as_matrix(values: Any, *, may_be_rectangular: bool = False) -> scipy.sparse.
 
 
 def as_vector(values: Any, size: int, name: str = "b") -> np.ndarray:
-    shape = values.shape if scipy.sparse.issparse(values) else _numbers(values, name).shape
+    shape = values.shape if scipy.sparse.issparse(values) else numbers(values, name).shape
     if sum(side != 1 for side in shape) > 1:
         raise InputError(f"{name} must be one row or one column, but its shape is {shape}.")
     if np.prod(shape) != size:
         raise InputError(f"{name} has length {int(np.prod(shape))}, but A has {size} rows.")
-    vector = _numbers(values.toarray() if scipy.sparse.issparse(values) else values, name).ravel()
+    vector = numbers(values.toarray() if scipy.sparse.issparse(values) else values, name).ravel()
     vector = vector.astype(complex) if vector.imag.any() else vector.real.astype(float)
     bad = np.flatnonzero(~np.isfinite(vector))
     if bad.size:
@@ -95,7 +95,7 @@ def norm_bound(matrix: scipy.sparse.csr_array) -> float:
     return rows and rows * (columns / rows) ** 0.5
 
 
-def _numbers(values: Any, name: str) -> np.ndarray:
+def numbers(values: Any, name: str) -> np.ndarray:
     if hasattr(values, "matvec") or callable(values):
         raise InputError(
             f"{name} is an operator, and an encoding needs entries. Build the sparse matrix, or "

@@ -12,6 +12,7 @@ from .classical import Rival, Timing, direct, fastest, iterative
 from .facts import SpectralFacts
 from .limits import check_shape
 from .matrices import MatrixSource
+from .medium import Medium
 from .sources import AnalysedSource
 from .stencil import Stencil
 
@@ -19,10 +20,11 @@ MODELS: dict[str, dict[str, float]] = {
     "poisson": {"dim": 1, "size": 64},
     "helmholtz": {"dim": 1, "size": 64, "k": 10},
     "convection-diffusion": {"dim": 1, "size": 64, "peclet": 4},
+    "diffusion": {"dim": 1, "size": 63, "contrast": 10},
 }
 _SUMMED_MODES = 64  # odd modes an axis, beyond the wavenumber; the rest carry 1e-10 of |x|^2
 # The sizes, by dimension, at which a classical solve takes a few hundredths of a second.
-_TIMED_POINTS, _FACTORED_POINTS = {1: 100_000, 2: 128, 3: 22}, {1: 100_000, 2: 80, 3: 13}
+TIMED_POINTS, _FACTORED_POINTS = {1: 100_000, 2: 128, 3: 22}, {1: 100_000, 2: 80, 3: 13}
 _MOST_MODES = 20_000_000
 
 
@@ -37,9 +39,10 @@ class ModelSource(AnalysedSource):
     """
 
     native_encoding = "stencil"
+    medium: Medium
 
     def __init__(self, description: str) -> None:
-        kind, values = _parse(description)
+        kind, values = parse_model(description)
         self.dim = require_whole("dim", values["dim"], 1, 3)
         self.points = require_whole("size", values["size"], 1, 2**40)
         wavenumber = require_number("k", values.get("k", 0), 0, 1e6)
@@ -49,6 +52,8 @@ class ModelSource(AnalysedSource):
         self.size, self.hermitian = self.points**self.dim, self.drift == 0
         self.name = f"{kind}:" + ",".join(f"{key}={value:.15g}" for key, value in values.items())
         self.inputs = {"system": self.name}
+        if kind == "poisson":
+            self.medium = Medium(self.points, np.ones((1,) * self.dim))
 
     @cached_property
     def stencil(self) -> Stencil:
@@ -74,7 +79,7 @@ class ModelSource(AnalysedSource):
         return MatrixSource(self.stencil.matrix(), np.ones(self.size), self.name)
 
     def classical(self, error: float) -> Timing | None:
-        points = min(self.points, _TIMED_POINTS[self.dim])
+        points = min(self.points, TIMED_POINTS[self.dim])
         timings = [
             fastest(_rivals(self._resized(points), "iterative"), error, points**self.dim, self.size)
         ]
@@ -189,7 +194,7 @@ def _rivals(description: str, kind: str) -> list[Rival]:
     return [*filter(None, [iterative(matrix, rhs, model.hermitian, laplacian)])]
 
 
-def _parse(description: str) -> tuple[str, dict[str, float]]:
+def parse_model(description: str) -> tuple[str, dict[str, float]]:
     if not isinstance(description, str):
         raise InputError(f"A model is named by text such as 'poisson:size=8', not {description!r}.")
     kind, _, settings = description.partition(":")

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from .classical import Timing
 from .facts import SpectralFacts
+from .medium import Medium
 from .stencil import Stencil
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Source(abc.ABC):
     prices: "Prices | None" = None  # of black boxes
     bloqs: "Bloqs | None" = None  # the user's own
     pole: float | None = None  # c / alpha_B, if the oracle holds the shifted matrix
+    medium: Medium | None = None  # of a diffusion problem with a constant source
     deficiency: Deficiency | None = None
     xi_is_worst_case = False  # no xi is known or stated
 

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_flag, require_number, require_whole
 from .arrays import MatrixLike
+from .diffusion import open_model
 from .files import File, file_name, is_file, read_matrix, read_vector
 from .least_squares import LeastSquaresSource
 from .matrices import MatrixSource
-from .models import ModelSource, names_a_model
+from .models import names_a_model
 from .oracles import Bloqs, OracleSource, Prices, Stated
 from .sources import Source
 
@@ -80,9 +81,14 @@ class LinearSystem:
         return cls._of(_with_rhs(contents.array, contents.rhs, rhs, inputs, contents.notes, kind))
 
     @classmethod
-    def from_model(cls, description: str) -> "LinearSystem":
-        """A built-in model, such as "poisson:dim=2,size=64". It is never built as a matrix."""
-        return cls._of(ModelSource(description))
+    def from_model(
+        cls, description: str, *, table: File | ArrayLike | None = None
+    ) -> "LinearSystem":
+        """A built-in model, such as "poisson:dim=2,size=64". It is a matrix only if needed.
+
+        `table` gives the diffusion model its coefficients, with an axis for each dimension.
+        """
+        return cls._of(open_model(description, table))
 
     @classmethod
     def black_box(
@@ -211,7 +217,7 @@ def open_system(
         )
     if least_squares or input_format != "auto":
         raise InputError("--least-squares and --input-format apply to files, not to models.")
-    model = ModelSource(text)
+    model = open_model(text, folder=folder)
     if rhs_path is None:
         return LinearSystem._of(model)
     return LinearSystem._of(_with_rhs(model.explicit().matrix, None, rhs_path, model.inputs, ()))

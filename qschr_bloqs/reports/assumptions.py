@@ -46,11 +46,11 @@ def _about_task(costed: Costed) -> Iterator[str]:
     )
     if options.readout is None:
         yield _STATE
-        if not route.shifted:
+        if not route.only_inverts:
             yield "The output is a mixture, so δ is a trace distance."
     else:
         yield f"{_MEANINGS[options.readout.kind]}, with a confidence of {options.confidence:g}."
-        if not route.reflects and options.readout.kind != "norm" or route.shifted:
+        if not route.reflects and options.readout.kind != "norm" or route.only_inverts:
             yield "The later stages are costed for the case that ξ lies in the range found for it."
         if costed.source.prices and options.readout.kind in ("entry", "mean", "overlap", "vector"):
             yield "x is taken to be real. A complex x takes two runs, each at a finer error."
@@ -89,6 +89,14 @@ def _about_xi(costed: Costed) -> str:
 def _about_oracles(costed: Costed) -> Iterator[str]:
     source, options = costed.source, costed.options
     yield from source.assumptions()
+    if medium := costed.oracles.medium:
+        yield (
+            f"The solver inverts a preconditioned factor of A, whose κ is {medium.kappa:.3g} "
+            "against A's "
+            f"{costed.target.kappa:.3g}, and a query to it counts as a query to A. Its bounds take "
+            "one "
+            "small classical solve on a coarse grid."
+        )
     if costed.encoding_name == "dense":
         yield "The dense encoding is compiled from a classical SVD of A, so it does not scale."
     if costed.candidate.scaling == "rows":

@@ -8,6 +8,7 @@ LABELS = {
     "xi_known": "ξ known", "error": "error asked for, δ", "time": "time T", "cutoff": "cut-off R₀",
     "radius": "radius R", "momentum_bits": "momentum bits n_p", "mu_max": "μ_max",
     "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
+    "factor_kappa": "κ of the multilevel factor",
     "inverted_kappa": "κ inverted", "xi_guess": "guess of ξ", "t_per_rotation": "T per rotation",
     "queries_a": "queries to A", "queries_b": "queries to b", "toffoli": "Toffolis",
     "norm": "‖x‖, from the success amplitude", "t_count": "T count",

@@ -48,6 +48,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
             "xi_high": float(target.xi_high),
             "xi_known": target.xi_known,
             **source.described(),
+            **({"factor_kappa": costed.oracles.medium.kappa} if costed.oracles.medium else {}),
         },
         "plan": {
             "method": options.method,

@@ -58,8 +58,13 @@ def _solver(costed: Costed) -> dict[str, Any]:
     form = Form(costed.plan.preconditioned, costed.plan.filtered)
     solver = route.formula(symbolic.black_boxes(encoding.self_inverse), form)
     formula = symbolic.own_t_count(solver, GIVEN)
-    if formula.has(y.nodes) and values[y.nodes] == 1 or not encoding.ancilla_bitsize:
-        # Below the formula's range, so the gates are counted as they stand.
+    if (
+        formula.has(y.nodes)
+        and values[y.nodes] == 1
+        or not encoding.ancilla_bitsize
+        or route.multilevel
+    ):
+        # Outside the formula's range, so the gates are counted as they stand.
         parts = oracle_calls(costed.bloq).items()
         own = costed.t_count - sum(
             n * Gates.of(gate_counts(part)).t_count(costed.t_per_rotation) for part, n in parts

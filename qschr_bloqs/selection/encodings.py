@@ -1,12 +1,11 @@
-"""Which encodings a system admits, and the oracles built from each."""
+"""Which encodings a system admits."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
-from ..block_encodings.axes import Axis
 from ..block_encodings.banded import count_diagonals, encode_bands, refine_bands
 from ..block_encodings.base import MatrixOracle, Preparation
 from ..block_encodings.black_box import BlackBoxEncoding, BlackBoxState
@@ -15,66 +14,23 @@ from ..block_encodings.diagonals import encode_diagonals
 from ..block_encodings.packed import SpreadEncoding, encode_packed
 from ..block_encodings.pauli import encode_paulis
 from ..block_encodings.sparse import encode_entries, refine_entries
-from ..block_encodings.states import cheapest_state, lost_phase
 from ..block_encodings.stencil import encode_stencil
 from ..block_encodings.unshifted import Unshifted
 from ..block_encodings.user import as_encoding, as_preparation
 from ..errors import InputError, require_choice
-from ..planning.budget import Target
 from ..primitives.sizes import index_bits
 from ..problem import paulis, shifts
 from ..problem.matrices import MatrixSource
 from ..problem.shifts import Shift
 from ..problem.sources import Source
 from ..problem.stencil import MOST_SHIFTS
-from ..solvers.plan import Oracles, alpha_of
+from .choices import Choice
+from .media import diffusion_choices
 
 MOST_DENSE_ROWS = 16
 MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
 _MOST_ROWS_TRYING_ALL = 2**17
-
-
-@attrs.frozen(eq=False)
-class Choice:
-    """An encoding before its precision is set, which needs kappa and so alpha.
-
-    Args:
-        refine: From the encoding, its tolerance, a forced number of bits and a limit on QROAM.
-        prepare: b, if it comes with A and is not built from its entries.
-    """
-
-    name: str
-    encoding: MatrixOracle
-    refine: Callable[[Any, float, int | None, int], MatrixOracle] | None = None
-    prepare: Preparation | None = None
-    axes: tuple[Axis, ...] = ()
-    shift: Shift | None = None
-    _built: dict[tuple[float, float, int | None, int], Oracles] = attrs.field(
-        factory=dict, init=False
-    )
-
-    @property
-    def alpha(self) -> float:
-        return alpha_of(self.encoding, self.shift)
-
-    def oracles(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
-        """Remembered, since every route asks for the same ones."""
-        key = (target.matrix_tolerance, target.rhs_tolerance, bits, swap_limit)
-        if key not in self._built:
-            self._built[key] = self._build(source, target, bits, swap_limit)
-        return self._built[key]
-
-    def _build(self, source: Source, target: Target, bits: int | None, swap_limit: int) -> Oracles:
-        encoding = self.encoding
-        if self.prepare is not None:
-            return Oracles(encoding, self.prepare, shift=self.shift)
-        if self.refine:
-            tolerance = target.matrix_tolerance * self.alpha / float(encoding.alpha)
-            encoding = self.refine(encoding, tolerance, bits, swap_limit)
-        axes = self.axes or (Axis.of(source.size),)
-        prepare = cheapest_state(source.rhs, axes, target.rhs_tolerance, bits, swap_limit)
-        return Oracles(encoding, prepare, axes, self.shift, lost_phase(prepare, source.rhs))
 
 
 def _stencil(source: Source, allowance: float) -> Choice | str:
@@ -179,6 +135,8 @@ def encoding_choices(source: Source, name: str, drift: float, *, shifted: bool) 
         if name != "auto":
             raise InputError(f"The {name} encoding needs a matrix, but A is given as an oracle.")
         return _given(source)
+    if name == "auto" and source.native_encoding == "diffusion" and source.medium:
+        return diffusion_choices(source.medium)[: 1 + shifted]
     if name == "auto":
         name = source.native_encoding or name
     allowance, choices = source.allowance(drift), list[Choice]()

@@ -65,7 +65,9 @@ class Options:
         if require_number("The error", self.error, 0, 1, strict=True) < SMALLEST_ERROR:
             raise InputError(f"The error must be at least {SMALLEST_ERROR:g}, not {self.error!r}.")
         require_choice("method", self.method, [*METHODS, "best"])
-        require_choice("value for precondition", self.precondition, ("auto", "on", "off"))
+        require_choice(
+            "value for precondition", self.precondition, ("auto", "on", "off", "multilevel")
+        )
         require_choice("value for scale", self.scale, [*SCALINGS, "auto"])
         require_choice("synthesis model", self.synthesis, SYNTHESIS_MODELS)
         require_choice("physical model", self.physical_model, PHYSICAL_MODELS)

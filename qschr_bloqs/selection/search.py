@@ -14,15 +14,17 @@ from ..planning.budget import LOOSEST_ERROR, NEGLECT_SHARE, TABLED_MATRIX_SHARE,
 from ..planning.kernels import Kernel
 from ..primitives.weighing import typical_t_count
 from ..problem.sources import Source
+from ..solvers import multilevel
 from ..solvers.methods import METHODS
 from ..solvers.plan import Oracles, Request
 from ..solvers.routes import Route
 from ..solvers.shifted import needs_sign
 from .costed import Candidate, Costed
 from .encodings import encoding_choices
+from .media import MultilevelChoice
 from .options import COMMON_OVERRIDES, Options
 from .scalings import SCALINGS, scalings_for
-from .targets import nominal_target, rounded_target
+from .targets import nominal_target
 
 _MOST_SWAP_BITS = 14
 _MOST_WINDOW_SWAP_BITS = 9
@@ -65,6 +67,9 @@ def _candidates(
     drift = NEGLECT_SHARE * min(options.error, LOOSEST_ERROR)
     settings = [*map(options.for_method, METHODS)] if options.method == "best" else [options]
     shifted = any(route.shifted for own in settings for route in _routes(own))
+    yield from _multilevel_candidates(source, options, settings)
+    if options.precondition == "multilevel":
+        return
     for scaling in scalings_for(source, options.scale):
         try:
             forms = SCALINGS[scaling](source).forms(drift / 2)
@@ -90,6 +95,35 @@ def _candidates(
                             Candidate(scaling, scaled, choice, method, route, on, len(routes) > 1),
                             own,
                         )
+
+
+def _multilevel_candidates(
+    source: Source, options: Options, settings: list[Options]
+) -> Iterator[tuple[Candidate, Options]]:
+    """If it is asked for, or if the best of all is and it applies."""
+    is_plain = (
+        options.encoding == "auto"
+        and options.scale != "rows"
+        and not options.overrides.keys() - COMMON_OVERRIDES
+    )
+    if options.precondition != "multilevel":
+        is_open = (options.method, options.precondition) == ("best", "auto") and is_plain
+        if not (is_open and source.medium and not source.medium.misfit):
+            return
+    elif not is_plain:
+        raise InputError(
+            "The multilevel preconditioner has its own encoding and parameters, and takes no "
+            "scaling."
+        )
+    elif options.method == "kernel-reflection":
+        raise InputError(
+            "The multilevel factor's right-hand side is outside its range, where a reflection is "
+            "wrong. Use --method qsvt, tuned or paper."
+        )
+    choice = MultilevelChoice.of(source)
+    for own in settings:
+        if route := multilevel.ROUTES.get(own.method):
+            yield Candidate("none", source, choice, METHODS[own.method], route, False, False), own
 
 
 def _routes(options: Options) -> list[Route]:
@@ -149,7 +183,10 @@ def _ever_narrower(
     candidate: Candidate, options: Options, narrow: bool
 ) -> Iterator[tuple[Target, Request, bool]]:
     source, choice, kernel = candidate.source, candidate.choice, options.chosen_kernel
-    target, bits = nominal_target(source, choice.alpha, options), options.entry_bits
+    target, bits = (
+        nominal_target(source, choice.alpha, options, on_factor=candidate.route.multilevel),
+        options.entry_bits,
+    )
     if choice.refine and not options.has_task:  # a read-out pays for its error linearly
         target = attrs.evolve(target, matrix_share=TABLED_MATRIX_SHARE)
     if source.deficiency:
@@ -162,7 +199,7 @@ def _ever_narrower(
         sign = source.definite_sign()
     overrides = {k: v for k, v in options.overrides.items() if k not in COMMON_OVERRIDES}
     rounded = partial(
-        rounded_target, target, forced=bits is not None, dropped=dropped, filters=filters
+        choice.rounded, target, forced=bits is not None, dropped=dropped, filters=filters
     )
     previous = None
     for limit in reversed(range(-1, _MOST_SWAP_BITS + 1)):  # the last resort is small registers
@@ -208,6 +245,11 @@ def _check_least_squares(candidate: Candidate, options: Options, target: Target)
 def _sign_for(kernel: Kernel | None, source: Source, oracles: Oracles) -> int:
     if kernel is None or not kernel.definite_only:
         return 0
+    if oracles.medium:
+        raise InputError(
+            f"The {kernel.name} kernel needs a definite matrix, and the multilevel factor is not "
+            "one."
+        )
     if not (sign := source.definite_sign()) or not oracles.encoding.self_inverse:
         verdict = "is not" if source.has_entries else "is not declared so (--definite)"
         raise InputError(

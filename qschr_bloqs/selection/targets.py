@@ -11,7 +11,9 @@ from ..solvers.plan import Oracles
 from .options import Options
 
 
-def nominal_target(source: Source, alpha: float, options: Options) -> Target:
+def nominal_target(
+    source: Source, alpha: float, options: Options, *, on_factor: bool = False
+) -> Target:
     factor = options.xi_factor
     stated = None if isinstance(options.xi, str) else options.xi
     kappa, low, high, guess = source.conditioning(alpha, stated, factor)
@@ -21,6 +23,17 @@ def nominal_target(source: Source, alpha: float, options: Options) -> Target:
         least, residual = min(source.deficiency.reached, 1), source.deficiency.residual
     if options.is_blind:
         low, high = (min(max(xi, 1), kappa) for xi in (low, high))
+        if on_factor and source.medium:  # a coarse grid bounds xi at no cost that grows
+            least = alpha * source.medium.least_total / source.size
+            return Target(
+                kappa,
+                math.sqrt(least * kappa),
+                min(least, low),
+                kappa,
+                False,
+                error,
+                true_xi=(low, high),
+            )
         true_xi = (1, kappa) if source.xi_is_worst_case else (low, high)
         return Target(
             kappa, math.sqrt(kappa), 1, kappa, False, error, true_xi=true_xi, residual=residual

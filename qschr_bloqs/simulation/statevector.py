@@ -16,7 +16,7 @@ from ..selection.costed import Costed
 Progress = Callable[[int, int], None]  # done, total
 
 LONGEST_SECONDS = 1800
-_QUICK_SECONDS = 30
+_QUICK_SECONDS, _QUICK_QUBITS = 240, 21
 
 
 class Backend(NamedTuple):
@@ -44,7 +44,7 @@ def runnable(ranking: Iterable[Costed], name: str) -> Costed:
             program = narrow(lower(costed.bloq), qubits)
             gates, qubits = len(program.gates), program.width
         options.append((backend.seconds(gates, qubits), qubits, gates, costed, program))
-        if program and options[-1][0] <= _QUICK_SECONDS:
+        if program and options[-1][0] <= _QUICK_SECONDS and qubits <= _QUICK_QUBITS:
             return costed
     seconds, qubits, gates, costed, program = min(options, key=lambda option: option[:3])
     if program is None or seconds > LONGEST_SECONDS:

@@ -16,6 +16,7 @@ from ..planning.amplification import FixedPoint, Schedule
 from ..planning.budget import Target
 from ..planning.curves import Curve, OnArrays
 from ..planning.kernels import Kernel
+from ..problem.medium import Medium
 from ..problem.shifts import Shift
 
 Evaluate = Callable[[OnArrays, np.ndarray], np.ndarray]
@@ -25,7 +26,8 @@ Evaluate = Callable[[OnArrays, np.ndarray], np.ndarray]
 class Oracles:
     """A and b, and the grid by which their register numbers the rows.
 
-    With a `shift`, `encoding` holds the shifted matrix in place of A.
+    With a `shift`, `encoding` holds the shifted matrix in place of A. With a `medium`, it holds
+    that problem's factor, and `prepare` makes the flux.
     """
 
     encoding: MatrixOracle
@@ -33,10 +35,11 @@ class Oracles:
     axes: tuple[Axis, ...] = ()
     shift: Shift | None = None
     rhs_phase: complex = 1  # b over the state that is prepared
+    medium: Medium | None = None
 
     @property
     def alpha(self) -> float:
-        return alpha_of(self.encoding, self.shift)
+        return self.medium.alpha if self.medium else alpha_of(self.encoding, self.shift)
 
     @property
     def without_b(self) -> Encoding:

@@ -32,6 +32,7 @@ class Route(NamedTuple):
         shifted: Whether it works on c - A in place of A.
         reflects: Whether it reflects about x, where the others invert A.
         windowed: Whether its filters are windows, and not phase factors.
+        multilevel: Whether it works on the preconditioned factor of a diffusion problem.
         may_win: Whether it is worth planning when the method has other routes to take.
     """
 
@@ -45,7 +46,13 @@ class Route(NamedTuple):
     shifted: bool = False
     reflects: bool = False
     windowed: bool = False
+    multilevel: bool = False
     may_win: Callable[[Request], bool] = lambda request: True
+
+    @property
+    def only_inverts(self) -> bool:
+        """Whether its oracles allow no filter and no reflection."""
+        return self.shifted or self.multilevel
 
     @property
     def has_preconditioner(self) -> bool:

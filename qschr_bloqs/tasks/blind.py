@@ -29,7 +29,7 @@ _NOTABLE = 0.01  # a circuit that is run less often than this does not count as 
 
 
 def blind_solve(request: Request, route: Route) -> Job:
-    if route.shifted:
+    if route.only_inverts:
         return GrowingRounds(request, route)
     return (GuessedReflections if route.reflects else TiledInversions)(request, route)
 

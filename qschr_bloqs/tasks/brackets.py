@@ -48,7 +48,7 @@ class Bracket(abc.ABC):
 
 
 def bracket(request: Request, route: Route, known: Range, ratio: float, tail: float) -> Bracket:
-    return (ByInverse if route.shifted else ByFilter)(request, route, known, ratio, tail)
+    return (ByInverse if route.only_inverts else ByFilter)(request, route, known, ratio, tail)
 
 
 class ByFilter(Bracket):

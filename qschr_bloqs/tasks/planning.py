@@ -11,6 +11,7 @@ from ..selection.options import Options
 from ..selection.search import ranked
 from ..solvers.plan import Request
 from .blind import blind_solve
+from .energy import Energy
 from .job import Job, Work
 from .readouts import READOUTS, BlindSamples
 
@@ -43,6 +44,8 @@ def _cheapest_job(
     route, readout = candidate.route, options.readout
     if readout is None:
         jobs = [blind_solve(request, route)]
+    elif readout.kind == "mean" and route.multilevel:
+        jobs = [Energy(request, route, candidate.source, readout, options.confidence)]
     else:
         jobs = [
             READOUTS[readout.kind](request, route, candidate.source, readout, options.confidence)

@@ -168,6 +168,7 @@ class Interference(ReadoutJob):
                 np.ones(self.source.unknowns) if vector is None else vector, (0, padding)
             )
         self.vector, self.row = vector, row
+        bits = sum(axis.bits for axis in self.oracles.axes) or self.oracles.prepare.bits
         if row is None:
             tolerance, limit = (
                 _REFERENCE_SHARE * self.error,
@@ -175,7 +176,7 @@ class Interference(ReadoutJob):
             )
             self.reference: Preparation = cheapest_state(vector, axes, tolerance, None, limit)
         else:
-            self.reference = BasisState(self.oracles.prepare.bits, place_of(row, axes))
+            self.reference = BasisState(bits, place_of(row, axes))
         is_real = self.source.is_real and (vector is None or np.isrealobj(vector))
         self.turns = (1,) if is_real else (1, -1j)
 

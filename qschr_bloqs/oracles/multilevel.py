@@ -1,0 +1,98 @@
+"""From the factor's solution, in sine modes, to the values at the nodes."""
+
+import attrs
+
+from ..block_encodings.base import Encoding
+from ..block_encodings.multilevel import GradientFourier, Shells
+from ..planning.quantities import Size
+from ..primitives.arithmetic import increment
+from ..primitives.gates import Script
+from ..primitives.logic import when_equal
+from ..primitives.script import Wires, split
+from ..primitives.scripted import Scripted
+
+
+@attrs.frozen(cache_hash=True)
+class ToNodes(Encoding):
+    """P / |P|, then the sine transform. Each axis ends holding its node's number, from 0."""
+
+    label = "P, to nodes"
+    oracle = "preconditioner"
+
+    shells: Shells
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.shells.bits
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return 1 + self.shells.levels - self.shells.floor
+
+    def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
+        shells, place, size = (
+            self.shells,
+            self.shells.place(system),
+            self.shells.levels - self.shells.floor,
+        )
+        flag, number = split(ancilla, 1)
+        with s.frame() as undo:
+            s.hadamards(number, size)
+            top = shells.masked(s, place, number)
+        s.x(flag[0])
+        with s.scratch(1) as zero, when_equal(s, [zero, top], size + 1):  # `top` may be empty
+            s.x(flag[0])
+        undo()
+        for axis, (sign, wires) in enumerate(
+            zip([place.signs[k] for k in range(shells.dim)], place.axes, strict=True)
+        ):
+            with s.frame() as undo:
+                s.x(sign)
+                s.h(sign)
+                shells.negate(s, place, axis)
+            s.add(GradientFourier(shells.levels + 1), sign, wires)
+            undo()
+            s.times_i(adjoint=True)
+            self._count_down(s, wires)
+
+    def _count_down(self, s: Script, wires: Wires) -> None:
+        with s.scratch(1) as one:
+            s.x(one[0])
+            with s.frame() as undo:
+                s.xor_constant(-1, wires, self.shells.levels)
+            control = s.take_control()
+            increment(s, wires, self.shells.levels, one[0], None)
+            s.control = control
+            undo()
+            s.x(one[0])
+
+
+@attrs.frozen(cache_hash=True)
+class MultilevelAttempt(Scripted):
+    """An attempt on the factor, then `ToNodes`. It leaves a multiple of u where `flag` is zero.
+
+    Registers:
+        solution: The node's number on each axis.
+        flag.
+    """
+
+    label = "Multilevel attempt"
+
+    attempt: Scripted
+    shells: Shells
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        shells = self.shells
+        return {
+            "solution": shells.bits - shells.head_bits,
+            "flag": shells.head_bits
+            + ToNodes(shells).ancilla_bitsize
+            + self.attempt.registers["flag"],
+        }
+
+    def script(self, s: Script, solution: Wires, flag: Wires, /) -> None:
+        last = ToNodes(self.shells)
+        head, own, inner = split(flag, self.shells.head_bits, last.ancilla_bitsize)
+        s.add(self.attempt, head, solution, inner)
+        s.add(last, head, solution, own)

@@ -1,0 +1,73 @@
+"""The mean of a diffusion problem's solution, with no inverse.
+
+The sum of u is the energy of u, and that is the squared length of the flux inside the factor's
+range. A filter keeps the rest of the flux, so one amplitude gives it.
+"""
+
+import math
+
+import numpy as np
+
+from ..oracles.amplification import Attempt
+from ..planning.amplification import FixedPoint
+from ..solvers.reflection import ReflectionPlan
+from ..solvers.stages import Stage
+from . import circuits
+from .circuits import Circuit
+from .job import Machine, Outcome, Range, Work
+from .readouts import ReadoutJob
+
+_FILTER_SHARE = 0.1  # of the error
+
+
+class Energy(ReadoutJob):
+    """To a relative error, which for a mean is at least as strict as the error asked for."""
+
+    def _plan(self) -> None:
+        assert self.oracles.medium is not None
+        medium = self.medium = self.oracles.medium
+        ripple = math.sqrt(_FILTER_SHARE * self.error)
+        stage = self.stage = Stage.within(
+            ripple, medium.kappa, reflects=False, windowed=self.route.windowed
+        ).tabled(self.request)
+        self.main = ReflectionPlan(stage, 1, 0, FixedPoint(0, 1))
+
+        def kept(matrix: np.ndarray, rhs: np.ndarray) -> np.ndarray:
+            values, flux, _ = medium.factored(matrix)
+            return np.append(
+                stage(values) * flux, stage.height * math.sqrt(max(1 - flux @ flux, 0))
+            )
+
+        self.circuit = Circuit(
+            Attempt(stage.bloq(self.oracles.encoding.adjoint()), prepare=self.oracles.prepare), kept
+        )
+        inside = stage.height**2 * medium.least_projection * (1 - stage.ripple**2)
+        stopped = 1 - stage.height**2 + inside  # the squared cosine of the angle to be found
+        angle = math.sqrt(stopped + inside * (self.error - stage.ripple**2)) - math.sqrt(stopped)
+        self.estimation = circuits.estimation(self.circuit, angle, self.tail, self.request)
+
+    def work(self, xi: Range) -> list[Work]:
+        return self._reading(xi)
+
+    def run(self, machine: Machine) -> Outcome:
+        return self._read(machine, self.known)
+
+    def parameters(self) -> dict[str, object]:
+        return {
+            "degrees": [],
+            "amplification": "none",
+            "rounds": 0,
+            "inverted_kappa": self.medium.kappa,
+        } | self.stage.filter_parameters()
+
+    def _reading(self, xi: Range) -> list[Work]:
+        return [Work.of("estimate the energy", 1, self.estimation)]
+
+    def _read(self, machine: Machine, xi: Range) -> Outcome:
+        inside = (
+            1 - (math.sin(machine.estimate(self.circuit, self.estimation)) / self.stage.height) ** 2
+        )
+        medium = self.medium
+        return Outcome(
+            value=inside * medium.flux**2 / medium.least * medium.alpha / self.source.size
+        )
