@@ -1,5 +1,10 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt
+
+# uv is several times quicker, but reads none of pip's settings, so pip is the fallback.
+install = { $(PIP) uv && $(BIN)/uv pip install -q --python $(BIN)/python --compile-bytecode \
+	-c constraints.txt -e $(1); } || $(PIP) -e $(1)
 
 .PHONY: estimate test lint estimates notebooks benchmarks
 
@@ -28,11 +33,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv. The first time takes a few minutes." >&2
-	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt -e .
+	@echo "Installing into .venv. The first time takes a minute or two." >&2
+	@$(call install,.)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv, with the test tools. The first time takes a few minutes." >&2
-	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	@echo "Installing into .venv, with the test tools. The first time takes a minute or two." >&2
+	@$(call install,".[dev]")
 	@touch $@ .venv/installed

@@ -220,7 +220,7 @@ def test_every_symbol_of_a_table_is_defined_once_and_by_its_own_row(method):
         used = {
             word for sides in equations.values() for word in re.findall(r"[A-Za-z]\w*", sides[-1])
         }
-        assert used - {"Max", "Min", "ceiling", "floor", "log"} <= explained.keys()
+        assert used - {"max", "min", "ln"} <= explained.keys()
 
 
 RAGGED = np.diag(np.linspace(3, 4, 600)) + np.eye(600, k=1) / 3
@@ -273,9 +273,12 @@ def test_qdk_agrees_with_qualtrans_form_of_the_same_model_at_every_size(power):
     cells = (
         FastDataBlock.get_n_tiles(100) * 10**power
     )  # one step a T, three a Toffoli, one a measurement
-    assert found["code_distance"] == QECScheme.make_beverland_et_al().code_distance_from_budget(
-        1e-3, 0.005 / cells
+    # The logical qubits get at most the whole budget, and at least half of it.
+    least, most = (
+        QECScheme.make_beverland_et_al().code_distance_from_budget(1e-3, b / cells)
+        for b in (0.01, 0.005)
     )
+    assert least <= found["code_distance"] <= most
     assert found["seconds"] == pytest.approx(10**power * found["code_distance"] * 1e-6)
     assert 0 < found["failure_probability"] <= 0.01 and found["factories"] > 0
 

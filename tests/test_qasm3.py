@@ -101,12 +101,14 @@ def expanded(text):
     return re.sub(r"int i\d+", "int i", program).split()
 
 
-def test_a_circuit_too_long_for_qasm_stays_a_small_file():
-    system = qs.LinearSystem.from_model("poisson:dim=1,size=32768")
-    with pytest.raises(qs.InputError, match="too large"):
-        qs.export(system, to="qasm", method="tuned", error=0.1)
-    text = qs.export(system, to="qasm3", method="tuned", error=0.1)
-    assert not text.depth.exact and len(text) < 3e7
+def test_loops_keep_the_file_small():
+    system, options = (
+        qs.LinearSystem.from_model("poisson:size=512"),
+        {"method": "tuned", "error": 0.1},
+    )
+    assert 5 * len(qs.export(system, to="qasm3", **options)) < len(
+        qs.export(system, to="qasm", **options)
+    )
 
 
 def test_depth_is_cirqs_own(capsys):

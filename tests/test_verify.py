@@ -65,7 +65,10 @@ def test_models_pass_from_the_command_line(system, tmp_path, capsys):
 
 @pytest.mark.parametrize("table", range(12))
 def test_one_flipped_bit_of_one_table_fails(table, monkeypatch, tmp_path, capsys):
-    np.save(tmp_path / "a.npy", np.diag(np.linspace(2, 3, 9)) + np.triu(np.full((9, 9), 0.1), 6))
+    np.save(
+        tmp_path / "a.npy",
+        np.diag(np.linspace(2, 3, 9)) + np.triu(np.full((9, 9), 0.1), 6) - np.eye(9, k=-1),
+    )
     script, seen = Lookup.script, []
 
     def corrupted(self, s, *registers):

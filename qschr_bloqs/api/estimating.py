@@ -1,7 +1,7 @@
 """Estimates, comparisons and formulas."""
 
 import warnings
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..errors import InputError, require_flag
 from ..problem.sources import Source
@@ -41,6 +41,25 @@ def estimate(
     chosen = Options.of({"error": error, "method": method, **options})
     source = checked(source_of(system))
     return _estimate(source, with_readout(source, chosen))
+
+
+def estimate_beside_the_best(system: LinearSystem, options: dict[str, Any]) -> Estimate:
+    """For the command line, where a second search is worth its second."""
+    found, source = estimate(system, **options), checked(source_of(system))
+    if options.get("method") == "best":
+        return found
+    try:
+        best = ranked_tasks(source, with_readout(source, Options.of(options | {"method": "best"})))[
+            0
+        ]
+    except InputError:
+        return found
+    rival = {
+        "method": best.options.method,
+        "route": best.candidate.route.name,
+        "t_per_success": best.t_per_success,
+    }
+    return Estimate(found.to_dict() | {"best": rival}, found.bloq)
 
 
 def _estimate(source: Source, options: Options) -> Estimate:

@@ -31,8 +31,7 @@ _MOST_WARNINGS = 10
 _TOKENS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 _ASSUMPTIONS = [
     "ξ is taken as known, to within xi_factor, unless it is 'unknown' or there is a read-out. "
-    "Costs "
-    "per success are then the expected ones of the whole task.",
+    "Costs per success are then the expected ones of the whole task.",
     "A black box with no ξ is costed at its worst one, "
     "and a model whose ξ is only bounded over that whole range.",
     "Rotations are priced from each point's error budget, by the synthesis model named below.",

@@ -10,8 +10,9 @@ from . import shared
 @shared.problem_options
 @shared.black_box_options
 @shared.physical_options
+@shared.full_option
 @shared.output_options
-def command(format: str | None, output: Path | None, **options: Any) -> None:
+def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
     """All four methods side by side.
 
     SYSTEM is a matrix file or a model, as for `qschr estimate`.
@@ -20,4 +21,4 @@ def command(format: str | None, output: Path | None, **options: Any) -> None:
     system, options = shared.problem(options, output)
     from ..api import compare
 
-    shared.emit(compare(system, **options), format, output)
+    shared.emit(compare(system, **options), format, output, full)

@@ -11,8 +11,9 @@ from . import shared
 @shared.method_option
 @shared.black_box_options
 @shared.physical_options
+@shared.full_option
 @shared.output_options
-def command(format: str | None, output: Path | None, **options: Any) -> None:
+def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
     """T count, qubits and run time of one method.
 
     SYSTEM is a matrix file, or a model: poisson:dim=2,size=64, helmholtz:dim=1,size=64,k=10,
@@ -21,6 +22,6 @@ def command(format: str | None, output: Path | None, **options: Any) -> None:
     """
     format = shared.output_format(format, output)
     system, options = shared.problem(options, output)
-    from ..api import estimate
+    from ..api.estimating import estimate_beside_the_best
 
-    shared.emit(estimate(system, **options), format, output)
+    shared.emit(estimate_beside_the_best(system, options), format, output, full)

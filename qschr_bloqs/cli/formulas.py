@@ -10,8 +10,9 @@ from . import shared
 @shared.problem_options
 @shared.method_option
 @shared.black_box_options
+@click.option("--only", metavar="NAME", help="One oracle or table. As tex, a labelled fragment.")
 @shared.output_options
-def command(format: str | None, output: Path | None, **options: Any) -> None:
+def command(format: str | None, output: Path | None, only: str | None, **options: Any) -> None:
     """Symbolic costs of each oracle and of the whole solver.
 
     With a SYSTEM or a black box, the formulas of that estimate's own circuit, and the values that
@@ -23,4 +24,5 @@ def command(format: str | None, output: Path | None, **options: Any) -> None:
     shared.protect_inputs(output)
     from ..api import formulas
 
-    shared.emit(formulas(system, **options), format, output)
+    found = formulas(system, **options)
+    shared.emit(found if only is None else found.only(only), format, output)

@@ -39,6 +39,13 @@ def _number(text: str) -> float:
     return int(text) if text.isdecimal() else float(text)
 
 
+def _refuse_extra(context: Any, parameter: Any, values: tuple[str, ...]) -> None:
+    if values:
+        raise click.UsageError(
+            f"There is only one SYSTEM. If {values[0]} is b, give it as --rhs {values[0]}."
+        )
+
+
 def _group(*options: Any) -> Callable[[Any], Any]:
     def decorate(command: Any) -> Any:
         for option in reversed(options):
@@ -57,6 +64,7 @@ synthesis_option = click.option(
 )  # fmt: skip
 problem_options = _group(
     click.argument("system", required=False),
+    click.argument("extra", nargs=-1, metavar="", expose_value=False, callback=_refuse_extra),
     click.option("--rhs", metavar="FILE", help="The vector b. All ones by default."),
     click.option(
         "--least-squares",
@@ -111,7 +119,8 @@ problem_options = _group(
         "overrides",
         multiple=True,
         metavar="NAME=VALUE",
-        help="Fix a parameter, such as time=12 or nodes=2.",
+        help="Fix a parameter: entry_bits or rotation_precision, and for paper also time, "
+        "cutoff, radius, mu_max, momentum_bits, time_steps, nodes, degrees, s or rounds.",
     ),
 )
 black_box_options = _group(
@@ -148,6 +157,7 @@ physical_options = _group(
 format_option = click.option(
     "--format", type=click.Choice(["table", "json", "csv", "md", "tex", "html"])
 )
+full_option = click.option("--full", is_flag=True, help="Every table, and not the short report.")
 output_options = _group(
     format_option,
     click.option(
@@ -212,9 +222,9 @@ def output_format(format: str | None, output: Path | None) -> str:
     return format or (format_for(output) if output else "table")
 
 
-def emit(report: Any, format: str, output: Path | None) -> None:
+def emit(report: Any, format: str, output: Path | None, full: bool = False) -> None:
     if output is None:
-        click.echo(report.render(format), nl=False)
+        click.echo(report.render(format, full=full), nl=False)
     else:
         report.save(output, format=format)
         click.echo(f"Wrote {output}", err=True)

@@ -15,8 +15,9 @@ from . import shared
     "--seed", type=int, help="For the measurements of willow, a read-out or --xi unknown."
 )
 @shared.physical_options
+@shared.full_option
 @shared.output_options
-def command(format: str | None, output: Path | None, **options: Any) -> None:
+def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
     """Run the solver and compare its state with the classical solution.
 
     spectral applies the plan's response, up to 4096 rows. cirq and qsim run the costed gates, for
@@ -28,4 +29,4 @@ def command(format: str | None, output: Path | None, **options: Any) -> None:
 
     with shared.progress_bar("Simulating") as progress:
         result = simulate(system, progress=progress, **options)
-    shared.emit(result, format, output)
+    shared.emit(result, format, output, full)

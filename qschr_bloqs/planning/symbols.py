@@ -55,7 +55,7 @@ def axis_bits(axis: int) -> sympy.Symbol:
 
 # What the paper's recipe defines, by the names it uses.
 RECIPE = {
-    "reach": _real("L_T", "T over κ"),
+    "reach": _real("L_T", "t_max over κ"),
     "aliasing": _real("g", "factor in the error of the momentum grid"),
     "mu_max": _real("mu_max", "largest momentum"),
     "kernel_norm": _real("psi", "norm of the kernel's samples"),

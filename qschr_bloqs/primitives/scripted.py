@@ -143,7 +143,10 @@ class Scripted(Bloq):
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         if reg is None:
             return Text(str(self))
-        return TextBox(reg.name) if reg.name in self.base.registers else Circle(filled=True)
+        own = [name for name, size in self.base.registers.items() if size != 0]
+        if reg.name not in (*own, "resource"):
+            return Circle(filled=True)
+        return TextBox(self.base.label if reg.name == own[0] else reg.name)
 
     def __str__(self) -> str:
         return self.label

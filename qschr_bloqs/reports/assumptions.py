@@ -1,5 +1,6 @@
 """What an estimate takes for granted, in words."""
 
+import math
 from collections.abc import Iterator
 
 from ..costs.logical import T_PER_TOFFOLI
@@ -27,15 +28,29 @@ def assumptions(costed: Costed) -> list[str]:
     options = costed.options
     return [
         _about_xi(costed),
-        f"Each rotation is synthesised to ε = {costed.rotation_precision:.2g} and priced at "
-        f"{costed.t_per_rotation} T by the {options.synthesis} model: "
-        f"{SYNTHESIS_MODELS[options.synthesis]}.",
+        *[
+            f"Each rotation is synthesised to ε = {costed.rotation_precision:.2g} and priced at "
+            f"{costed.t_per_rotation} T by the {options.synthesis} model: "
+            f"{SYNTHESIS_MODELS[options.synthesis]}."
+        ]
+        * bool(costed.counts.rotation),
+        *[_about_the_error(costed)] * (options.readout is None),
         f"A Toffoli costs {T_PER_TOFFOLI} T, and uncomputing an And costs none. Cliffords and the "
         "spare qubit that these constructions borrow are not counted.",
         *(_about_task(costed) if options.has_task else _ONE_RUN),
         *_about_oracles(costed),
         *costed.source.notes,
     ]
+
+
+def _about_the_error(costed: Costed) -> str:
+    error = costed.options.error
+    residual = error * math.prod(costed.target.true_xi or (costed.target.xi_high,) * 2) ** 0.5
+    size = f"up to ξδ = {residual:.2g} of ‖b‖" if residual < 1 else "larger than b itself"
+    return (
+        f"δ bounds the error of all of x, and so of each entry, by {error:g}‖x‖. A small entry may "
+        f"have no correct digit, and the residual that this error adds may be {size}."
+    )
 
 
 def _about_task(costed: Costed) -> Iterator[str]:

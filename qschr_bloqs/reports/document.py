@@ -14,6 +14,7 @@ class Math:
 
     text: str
     latex: str
+    mathml: str
 
 
 @attrs.frozen
@@ -24,6 +25,12 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     bars: Sequence[float] = ()
+    is_chart: bool = False  # whether the bars are its point, so that every format draws them
+
+    def __attrs_post_init__(self) -> None:
+        if self.rows and self.columns[-1] != "value":  # whose rows are of different kinds
+            columns = map(_in_one_style, zip(*self.rows, strict=True))
+            object.__setattr__(self, "rows", list(zip(*columns, strict=True)))
 
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.rows]
@@ -56,6 +63,7 @@ class Plot:
     x_label: str
     y_label: str
     lines: Mapping[str, tuple[Sequence[float], Sequence[float]]]
+    caption: str  # what to see in it
     bound: float | None = None
     resolved: int | None = None
 
@@ -68,6 +76,22 @@ class Document:
     title: str
     lead: str
     blocks: Sequence[Block]
+    brief: Sequence[Block] | None = None  # what a terminal shows, unless it is asked for all
+    fragment: str | None = None  # a label, if it is to stand inside another document
+
+
+def _in_one_style(column: Sequence[Any]) -> Sequence[Any]:
+    numbers = [cell for cell in column if type(cell) in (int, float)]
+    sizes = [abs(number) for number in numbers if number] or [1]
+    if max(sizes) < 1e12 and all(
+        isinstance(number, int) or not 0 < abs(number) < 1e3 for number in numbers
+    ):
+        style = ",.0f"
+    elif min(sizes) >= 0.01 and max(sizes) < 1e3:
+        return column
+    else:
+        style = ".2e"
+    return [Figure(format(cell, style)) if type(cell) in (int, float) else cell for cell in column]
 
 
 def cell_text(cell: Any) -> str:

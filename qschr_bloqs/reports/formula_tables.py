@@ -1,39 +1,90 @@
 """What the report of the formulas says, and in which order."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import sympy
 
+from ..errors import InputError
 from ..planning import symbols
 from ..solvers.routes import Form
 from .beside_the_paper import ERRORS, KAPPAS
 from .document import Block, Document, Math, Notes, Record, Table
 from .labels import label, settings
+from .typesetting import leading, typeset
 
-_LATEX_NAMES = {
-    symbols.toffoli: r"\mathrm{Tof}", symbols.toffoli_once: r"\mathrm{Tof}_1",
-    symbols.rotations: r"\mathrm{Rot}", symbols.rotations_once: r"\mathrm{Rot}_1",
-    symbols.RECIPE["mu_max"]: r"\mu_{\max}",
-}  # fmt: skip
+_EXPONENTS = {
+    "paper": [
+        "The integral runs to t_max = κ√(2 ln(1/δ)), and momenta reach √(2 ln(1/δ)). One select "
+        "takes their product in queries: κ ln(1/δ).",
+        "Its amplitude is ξ/(t_max‖ψ‖), and ‖ψ‖ grows as the fourth root of ln(1/δ). So "
+        "amplification repeats it (κ/ξ) ln(1/δ)^(3/4) times.",
+        "The preconditioner raises ξ to about κ, which removes one power of κ and adds queries to "
+        "b.",
+        "The paper's powers of the logarithm are upper bounds, multiplied over its steps. Those "
+        "here come from the parameters that the circuit uses.",
+    ],
+    "other": [
+        "A polynomial that falls from 1 to δ within 1/κ of zero has a degree of about κ ln(1/δ).",
+        "On the shifted route that gap lies at the edge of the spectrum, where a polynomial can "
+        "turn faster, so √κ takes the place of κ.",
+    ],
+}
 
 
 def formulas_document(parts: Record, used: list[sympy.Symbol], lead: str) -> Document:
-    blocks: list[Block] = [*_worked_count(parts.get("estimate")), *_oracle_tables(parts["oracles"])]
-    for solver in parts["solvers"]:
-        blocks += _solver_tables(solver)
+    blocks: list[Block] = []
     if parts["beside_the_paper"]:
         blocks += _beside_the_paper(parts["beside_the_paper"])
-    meanings = [
-        (
-            _math(s),
-            symbols.MEANINGS[s],
-            f"plan.{symbols.PLAN_KEYS[s]}" if s in symbols.PLAN_KEYS else "",
-        )
+    blocks += [*_worked_count(parts.get("estimate")), *_oracle_tables(parts["oracles"])]
+    for solver in parts["solvers"]:
+        blocks += _solver_tables(solver)
+    return Document("Cost formulas", lead, [*blocks, _symbol_table(used)])
+
+
+def _symbol_table(used: list[sympy.Symbol]) -> Table:
+    keys = symbols.PLAN_KEYS
+    rows = [
+        (typeset(s), symbols.MEANINGS[s], s.name + (f", plan.{keys[s]}" if s in keys else ""))
         for s in used
     ]
-    blocks.append(Table("Symbols", ("symbol", "meaning", "in a report"), meanings))
-    return Document("Cost formulas", lead, blocks)
+    return Table("Symbols", ("symbol", "meaning", "in JSON"), rows)
+
+
+def one_table(
+    document: Document, oracles: list[Record], used: list[sympy.Symbol], name: str
+) -> Document:
+    """The oracle of that name, or else the one table whose title holds it, and its symbols."""
+    tables = [block for block in document.blocks if isinstance(block, Table)]
+    found = [_one_oracle(row) for row in oracles if row["name"].lower() == name.lower()]
+    found = found or [table for table in tables if name.lower() in table.title.lower()]
+    if len(found) != 1:
+        titles = [table.title for table in found or tables]
+        names = "" if found else f" Oracles: {'; '.join(row['name'] for row in oracles)}."
+        raise InputError(
+            f"{name!r} must name one oracle or one table. Tables: {'; '.join(titles)}.{names}"
+        )
+    text = " ".join(cell.text for row in found[0].rows for cell in row if isinstance(cell, Math))
+    words = set(re.findall(r"[^\W\d_⁰-⁹²³¹]+(?:_[^\W²³¹]+)?", text))
+    needed = [symbol for symbol in used if typeset(symbol).text in words]
+    slug = re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
+    return Document(
+        document.title,
+        document.lead,
+        [found[0], *[_symbol_table(needed)] * bool(needed)],
+        fragment=slug,
+    )
+
+
+def _one_oracle(row: Record) -> Table:
+    keys = ("toffoli", "rotations", "t_count", "queries_a", "queries_b", "qubits")
+    costs = [(label(key), typeset(row[key])) for key in keys]
+    return Table(
+        f"Cost of the oracle: {row['name']}",
+        ("cost", "formula"),
+        [*costs, ("T count, leading terms", typeset(leading(row["t_count"])))],
+    )
 
 
 def solver_name(solver: Record) -> str:
@@ -46,7 +97,7 @@ def _worked_count(parts: list[Record] | None) -> Iterator[Table]:
             (
                 f"{p['name']}: {p['variant']}",
                 p["calls"],
-                _math(p["formula"]),
+                typeset(p["formula"]),
                 settings(p["parameters"]),
                 p["t_count"],
             )
@@ -61,13 +112,17 @@ def _oracle_tables(oracles: list[Record]) -> Iterator[Table]:
     if not oracles:
         return
     given = [row for row in oracles if "variant" in row]
-    variants = [(row["name"], row["variant"], _math(row["control_t_count"])) for row in given]
+    variants = [(row["name"], row["variant"], typeset(row["control_t_count"])) for row in given]
+    rows = [
+        (row["name"], typeset(leading(row["t_count"])), typeset(row["t_count"])) for row in oracles
+    ]
+    yield Table("Oracles: T count", ("oracle", "leading terms", "exact"), rows)
     for title, keys in (
-        ("gates", ("toffoli", "rotations", "t_count")),
+        ("gates", ("toffoli", "rotations")),
         ("queries and qubits", ("queries_a", "queries_b", "qubits")),
     ):
-        rows = [(row["name"], *(_math(row[key]) for key in keys)) for row in oracles]
-        yield Table(f"Oracles: {title}", ("oracle", *map(label, keys)), rows)
+        cells = [(row["name"], *(typeset(row[key]) for key in keys)) for row in oracles]
+        yield Table(f"Oracles: {title}", ("oracle", *map(label, keys)), cells)
     columns = ("oracle", "variant, as reports name it", "T gates that a control adds")
     yield Table("Oracles: variants", columns, variants)
 
@@ -75,30 +130,31 @@ def _oracle_tables(oracles: list[Record]) -> Iterator[Table]:
 def _solver_tables(solver: Record) -> Iterator[Table]:
     name = solver_name(solver)
     costs = [
-        (label(key), _equation(symbols.TOTALS.get(key), cost))
+        (label(key), typeset(cost, symbols.TOTALS.get(key)))
         for key, cost in solver["costs"].items()
     ]
     costs += [
-        (symbols.MEANINGS[symbol], _equation(symbol, value))
+        (symbols.MEANINGS[symbol], typeset(value, symbol))
         for symbol, value in solver["definitions"].items()
         if symbol not in symbols.TOTALS.values()
     ]
     yield Table(f"Solver {name}, in the circuit's parameters", ("cost", "formula"), costs)
-    if steps := [(symbols.MEANINGS[s], _equation(s, v)) for s, v in solver["from_problem"].items()]:
+    if steps := [(symbols.MEANINGS[s], typeset(v, s)) for s, v in solver["from_problem"].items()]:
         yield Table(f"Those parameters from the problem's, {name}", ("parameter", "formula"), steps)
 
 
 def _beside_the_paper(rows: list[dict[str, Any]]) -> list[Table | Notes]:
-    columns = (
-        "calls of",
-        "preconditioned",
-        "paper",
-        "its bound, O of",
-        "leading term here",
-        "fitted power of κ",
-        "fitted power of log(1/δ)",
-    )
-    cells = [[_math(v) if isinstance(v, sympy.Expr) else v for v in row.values()] for row in rows]
+    columns = ("calls of", "the paper's bound", "leading term here", "fitted powers")
+    cells = [
+        (
+            row["oracle"] + ", preconditioned" * row["preconditioned"] + f" ({row['theorem']})",
+            typeset(row["paper_bound"]),
+            typeset(row["leading_term"]),
+            f"{row['kappa_exponent']:.2f} of κ, {row['log_exponent']:.2f} of ln(1/δ)",
+        )
+        for row in rows
+    ]
+    reasons = _EXPONENTS["paper" if rows[0]["oracle"] == "SELECT" else "other"]
     fit = (
         "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1, or "
         "on the shifted route with the pole at 1 and ξ = κ: "
@@ -106,15 +162,7 @@ def _beside_the_paper(rows: list[dict[str, Any]]) -> list[Table | Notes]:
         f"{ERRORS[-1]:g} at κ = {KAPPAS[-1]:g}. The paper's bounds are written with this "
         "package's κ and ξ."
     )
-    return [Table("Beside the paper", columns, cells), Notes("The fit", [fit])]
-
-
-def _math(expression: Any) -> Math:
-    return Math(str(expression), sympy.latex(expression, symbol_names=_LATEX_NAMES))
-
-
-def _equation(symbol: Any, expression: Any) -> Math:
-    if symbol is None:
-        return _math(expression)
-    left, right = _math(symbol), _math(expression)
-    return Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}")
+    return [
+        Table("Beside the paper", columns, cells),
+        Notes("Where the exponents come from", [*reasons, fit]),
+    ]

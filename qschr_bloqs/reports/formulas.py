@@ -18,8 +18,8 @@ from ..selection.options import SMALLEST_ERROR, require_key
 from ..solvers.methods import METHODS
 from ..solvers.routes import Form, Route
 from .beside_the_paper import beside_the_paper
-from .document import Document, Record
-from .formula_tables import formulas_document, solver_name
+from .document import Document, Record, Table, cell_text
+from .formula_tables import formulas_document, one_table, solver_name
 from .plain_formats import flattened, to_markdown
 from .record import SCHEMA, versions
 from .report import Report
@@ -76,6 +76,11 @@ class Formulas(Report):
             value = definition.xreplace(known).doit()
             known[symbol] = value if value.is_Integer else value.evalf(60)
         return {key: int(cost.xreplace(known).doit()) for key, cost in solver["costs"].items()}
+
+    def only(self, name: str) -> Report:
+        """One oracle, or the table whose title holds `name`. As "tex" it is a labelled fragment."""
+        oracles = self._expressions["oracles"]
+        return _Excerpt(one_table(self._document(), oracles, self._symbols(), str(name)))
 
     def _find(
         self, preconditioned: bool, name: str | None, *, closed: bool = False
@@ -161,6 +166,21 @@ class Formulas(Report):
 
     def _repr_markdown_(self) -> str:
         return to_markdown(self._document())
+
+
+class _Excerpt(Report):
+    def __init__(self, document: Document) -> None:
+        self._shown, table = document, document.blocks[0]
+        assert isinstance(table, Table)
+        super().__init__(
+            [dict(zip(table.columns, map(cell_text, row), strict=True)) for row in table.rows]
+        )
+
+    def _document(self) -> Document:
+        return self._shown
+
+    def _rows(self) -> list[Record]:
+        return self._data
 
 
 def _oracle(name: str, variant: Variant) -> Record:

@@ -30,7 +30,18 @@ def goal(record: Record) -> str:
 
 
 def estimate_lead(record: Record) -> str:
-    return (_task_lead(record) if is_task(record) else _lead(record)) + race(record)
+    return (
+        (_task_lead(record) if is_task(record) else _lead(record)) + race(record) + _saving(record)
+    )
+
+
+def _saving(record: Record) -> str:
+    if not (best := record.get("best")):
+        return ""
+    if (ratio := record["logical"]["t_per_success"] / best["t_per_success"]) < 1.05:
+        return " No other method is cheaper by 5%."
+    factor = f"{ratio:,.0f}" if 10 <= ratio < 1e6 else f"{ratio:.2g}"
+    return f" --method best would take {factor} times fewer T gates, with {best['method']}."
 
 
 def race(record: Record) -> str:

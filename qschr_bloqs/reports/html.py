@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import jinja2
 
-from .document import Document, Notes, Plot, Table, cell_text
+from .document import Document, Math, Notes, Plot, Table, cell_text
 
 
 def to_html(document: Document, *, page: bool = True) -> str:
@@ -25,6 +25,7 @@ def _template() -> jinja2.Template:
     environment.filters |= {"text": cell_text, "image": _image}
     environment.tests |= {
         "table": lambda b: isinstance(b, Table),
+        "math": lambda cell: isinstance(cell, Math),
         "notes": lambda b: isinstance(b, Notes),
     }
     return environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))

@@ -5,7 +5,8 @@ from .document import Notes, Record, Table
 LABELS = {
     "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
     "kappa": "κ = α/σ_min", "xi": "ξ", "xi_low": "ξ at least", "xi_high": "ξ at most",
-    "xi_known": "ξ known", "error": "error asked for, δ", "time": "time T", "cutoff": "cut-off R₀",
+    "xi_known": "ξ known", "error": "error asked for, δ",
+    "time": "time t_max", "cutoff": "cut-off R₀",
     "radius": "radius R", "momentum_bits": "momentum bits n_p", "mu_max": "μ_max",
     "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
     "factor_kappa": "κ of the multilevel factor",

@@ -1,5 +1,6 @@
 """What the reports of an estimate, a simulation and a comparison say, and in which order."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from .document import (
     Plot,
     Record,
     Table,
+    cell_text,
     duration,
     percent,
 )
@@ -19,59 +21,77 @@ from .headlines import BESIDES, estimate_lead, is_task, oracles_are_free, race, 
 from .labels import label, provenance, section_table, settings
 from .run_layouts import simulation_tables
 
+_QUERIES = ("queries_a", "queries_b")
+_NEGLIGIBLE = 1e-6  # of the error. A smaller row of the budget is only in the JSON
+_CONVENTIONS = (
+    "Each rotation is synthesised", "A Toffoli costs", "Counts are for one run",
+    "Physical costs are for", "The classical time is measured",
+)  # fmt: skip
+_RESPONSE = "The curve stays between the dashed bounds at every singular value that A can have."
+
 
 def estimate_document(record: Record) -> Document:
     problem, plan, logical = record["problem"], record["plan"], record["logical"]
-    costs = logical | {"success_probability": plan["success_probability"]}
+    costs = logical | {
+        "t_per_success": round(logical["t_per_success"]),
+        "success_probability": percent(plan["success_probability"]),
+    }
+    hidden = ("t_per_success", "success_probability") * is_task(record)
+    runs = list(simulation_tables(record["simulation"])) if "simulation" in record else []
+    total = [_total_table(record["total"])] if is_task(record) else []
+    cost = section_table(f"Logical cost of {_run(record)}", costs, hidden, qubits="logical qubits")
+    why = [Notes("What makes it dear", [record["why"]])] if record.get("why") else []
     blocks: list[Block] = [
-        *(simulation_tables(record["simulation"]) if "simulation" in record else ()),
-        *([_total_table(record["total"])] if is_task(record) else []),
-        section_table(
-            f"Logical cost of {_run(record)}",
-            costs,
-            ("t_per_success", "success_probability") * is_task(record),
-            qubits="logical qubits",
-        ),
-        _oracle_table(record),
-        *([Notes("What makes it dear", [record["why"]])] if record.get("why") else []),
-        *_tradeoff_plot(record),
-        *_variant_table(record),
-        _budget_table(record),
-        *_response_plots(record),
+        *runs, *total, cost, _oracle_table(record), *why, *_tradeoff_plot(record),
+        *_variant_table(record), _budget_table(record), *_response_plots(record),
         Notes("Assumptions", [*record["assumptions"], *_physical_notes(record)]),
-        _physical_table(record),
+        _physical_table(record), *_frontier_plot(record),
         section_table("Problem", problem, ("xi_low", "xi_high") if problem["xi_known"] else ()),
         section_table("Plan", plan, ("time_bits",)),
         *([_encoding_table(record)] if len(record["encodings"]) > 1 else []),
         provenance([record]),
-    ]
-    lead = simulation_lead(record) if "simulation" in record else estimate_lead(record)
-    return Document(f"Cost of solving {problem['name']}", lead, blocks)
+    ]  # fmt: skip
+    notes = Notes(
+        "Assumptions",
+        _particular([_summary(record), *record["assumptions"], *_physical_notes(record)]),
+    )
+    brief: list[Block] = (
+        [*runs, notes] if runs else [*(total or [cost]), _oracle_table(record, most=4), *why, notes]
+    )
+    lead = simulation_lead(record) if runs else estimate_lead(record)
+    return Document(f"Cost of solving {problem['name']}", lead, blocks, brief)
+
+
+def _summary(record: Record) -> str:
+    problem, route = record["problem"], record["plan"].get("route")
+    return (
+        f"{cell_text(problem['size'])} rows, κ = {problem['kappa']:.4g}, the {problem['encoding']} "
+        f"encoding{f' and the {route} route' * bool(route)}."
+    )
+
+
+def _particular(assumptions: list[str]) -> list[str]:
+    """Without the conventions that every estimate shares."""
+    return [text for text in assumptions if not any(start in text for start in _CONVENTIONS)]
 
 
 def comparison_document(records: list[Record]) -> Document:
     best = min(records, key=lambda record: record["logical"]["t_per_success"])
     least, winner = best["logical"]["t_per_success"], best["plan"]["method"]
-    rows, machines = [], []
+    free = oracles_are_free(best["inputs"]["source"])
+    rows, queries, machines = [], [], []
     for record in records:
         logical, method, physical = record["logical"], record["plan"]["method"], record["physical"]
         success, cost = record["plan"]["success_probability"], logical["t_per_success"]
-        keys = ("queries_a", "queries_b", "t_count")
-        whole = record.get("total") or {key: logical[key] / success for key in keys}
-        counts = [Figure(f"{whole[key]:.3g}") for key in keys]
-        rows.append([method, *counts, logical["qubits"], Figure(f"{cost / least:.2f}×")])
-        machines.append(
-            [
-                method,
-                percent(success),
-                physical["qubits"],
-                duration(physical["seconds"]),
-                physical["code_distance"],
-            ]
+        whole = record.get("total") or {key: logical[key] / success for key in _QUERIES}
+        rows.append(
+            [method, Figure(f"{cost:.2e}"), Figure(f"{cost / least:,.2f}×"), logical["qubits"]]
         )
-    free = oracles_are_free(best["inputs"]["source"])
-    t_count = "T count, oracles free" if free else "T count"
-    columns = ("method", "queries to A", "queries to b", t_count, "logical qubits", "T over best")
+        queries.append([method, *(Figure(f"{whole[key]:.2e}") for key in _QUERIES)])
+        machines.append(
+            [method, duration(physical["seconds"]), physical["qubits"], percent(success)]
+        )
+    decades = [1 + math.log2(r["logical"]["t_per_success"] / least) for r in records]
     baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
     lead = (
         f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
@@ -79,19 +99,22 @@ def comparison_document(records: list[Record]) -> Document:
         f"{'in all' if is_task(best) else 'per success'}{BESIDES * free} on "
         f"{best['logical']['qubits']:,} logical qubits.{race(best)}"
     )
+    title = (
+        f"Expected cost of the whole task: {best['total']['task']}"
+        if is_task(best)
+        else "Cost per success"
+    )
+    columns = ("method", "T count", "over best", "qubits")
+    title += ", oracles free" * free + ". Bars are logarithmic"
+    leading = [
+        Table(title, columns, rows, [size / max(decades) for size in decades], is_chart=True),
+        Table("Queries, in all", ("method", "to A", "to b"), queries),
+        Table(
+            _run(best).capitalize(), ("method", "run time", "physical qubits", "success"), machines
+        ),
+    ]
     blocks: list[Block] = [
-        Table(
-            f"Expected cost of the whole task: {best['total']['task']}"
-            if is_task(best)
-            else "Cost per success",
-            columns,
-            rows,
-        ),
-        Table(
-            _run(best).capitalize(),
-            ("method", "success", "physical qubits", "run time", "code distance"),
-            machines,
-        ),
+        *leading,
         _side_by_side(
             f"Where the T gates of {_run(best)} go",
             "oracle",
@@ -113,7 +136,15 @@ def comparison_document(records: list[Record]) -> Document:
         _side_by_side("Problem", "quantity", records, _problem_summary),
         provenance(records),
     ]
-    return Document(f"Methods compared on {best['problem']['name']}", lead, blocks)
+    return Document(
+        f"Methods compared on {best['problem']['name']}",
+        lead,
+        blocks,
+        [
+            *leading,
+            Notes("Assumptions", _particular(_shared_assumptions(records, only_shared=True))),
+        ],
+    )
 
 
 def _run(record: Record) -> str:
@@ -125,7 +156,7 @@ def _total_table(total: Record) -> Table:
     rows = [
         (
             s["name"],
-            *(s[key] and Figure(f"{s[key]:.3g}") for key in ("runs", "queries_a", "t_count")),
+            *(s[key] and Figure(f"{s[key]:.2e}") for key in ("runs", "queries_a", "t_count")),
         )
         for s in stages
     ]
@@ -138,13 +169,15 @@ def _total_table(total: Record) -> Table:
     )
 
 
-def _oracle_table(record: Record) -> Table:
+def _oracle_table(record: Record, most: int | None = None) -> Table:
     shares = [row["t_count"] / max(record["logical"]["t_count"], 1) for row in record["oracles"]]
     rows = [
         (o["name"], o["calls"], o["t_count"], percent(s))
         for o, s in zip(record["oracles"], shares, strict=True)
     ]
-    return Table("Where the T gates go", ("oracle", "calls", "T count", "share"), rows, shares)
+    return Table(
+        "Where the T gates go", ("oracle", "calls", "T count", "share"), rows[:most], shares
+    )
 
 
 def _variant_table(record: Record) -> Iterator[Table]:
@@ -159,7 +192,11 @@ def _variant_table(record: Record) -> Iterator[Table]:
 
 
 def _budget(plan: Record) -> Record:
-    terms = {name: bound for name, bound in plan["error_budget"].items() if bound}
+    terms = {
+        name: bound
+        for name, bound in plan["error_budget"].items()
+        if bound > _NEGLIGIBLE * plan["error"]
+    }
     return terms | {"total": plan["error_bound"]}
 
 
@@ -178,7 +215,7 @@ def _response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
     for curve in record["response"]:
         line = {"value": (curve["x"], curve["y"])}
         title, resolved = prefix + curve["name"], curve.get("resolved")
-        yield Plot(title, "singular value λ, over α", "", line, curve["bound"], resolved)
+        yield Plot(title, "singular value λ, over α", "", line, _RESPONSE, curve["bound"], resolved)
 
 
 def _tradeoff_plot(record: Record) -> Iterator[Plot]:
@@ -189,6 +226,21 @@ def _tradeoff_plot(record: Record) -> Iterator[Plot]:
             "logical qubits",
             "T count per success",
             {"cheapest at each width": line},
+            "Each point is a circuit that --max-qubits can reach. Further left, tables are read "
+            "more slowly.",
+        )
+
+
+def _frontier_plot(record: Record) -> Iterator[Plot]:
+    if len(points := record["physical"].get("frontier", [])) > 1:
+        line = [p["qubits"] for p in points], [p["seconds"] for p in points]
+        caption = (
+            "Fewer factories save qubits and cost time. The table gives the fastest layout; the "
+            f"smallest has {points[0]['qubits']:,} qubits and takes "
+            f"{cell_text(duration(points[0]['seconds']))}."
+        )
+        yield Plot(
+            "Physical qubits against time", "physical qubits", "seconds", {"layouts": line}, caption
         )
 
 
@@ -218,7 +270,7 @@ def _physical_table(record: Record) -> Table:
         "classical": duration(record["classical"]["seconds"]),
     }
     return section_table(
-        f"Physical cost of {_run(record)}", record["physical"] | times, ("note",),
+        f"Physical cost of {_run(record)}", record["physical"] | times, ("note", "frontier"),
         qubits="physical qubits", seconds="run time", classical="classical solve, for comparison",
     )  # fmt: skip
 
@@ -249,11 +301,13 @@ def _problem_summary(record: Record) -> Record:
     }
 
 
-def _shared_assumptions(records: list[Record]) -> list[str]:
+def _shared_assumptions(records: list[Record], *, only_shared: bool = False) -> list[str]:
     holders: dict[str, list[str]] = {}
     for record in records:
         for text in [*record["assumptions"], *_physical_notes(record)]:
             holders.setdefault(text, []).append(record["plan"]["method"])
     return [
-        text if len(m) == len(records) else f"{', '.join(m)}: {text}" for text, m in holders.items()
+        text if len(m) == len(records) else f"{', '.join(m)}: {text}"
+        for text, m in holders.items()
+        if len(m) == len(records) or not only_shared
     ]

@@ -14,20 +14,27 @@ from rich.text import Text
 
 from .document import Document, Math, Notes, Table, cell_text
 
+_BAR_WIDTH = 20
 
-def to_text(document: Document) -> str:
+
+def to_text(document: Document, full: bool = True) -> str:
     output = io.StringIO()
     width = max(shutil.get_terminal_size((100, 24)).columns, 60)
     console = Console(file=output, width=min(width, 140), color_system=None, force_jupyter=False)
     console.print(Text(cell_text(document.lead)))
-    for block in document.blocks:
-        if isinstance(block, Table):
+    for block in document.blocks if full or document.brief is None else document.brief:
+        if isinstance(block, Table) and _holds_formulas(block):
+            table = _listed(block)
+        elif isinstance(block, Table):
             table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
             for index, name in enumerate(block.columns):
                 justify: Any = "right" if block.is_numeric(index) else "left"
                 table.add_column(Text(cell_text(name)), justify=justify, overflow="fold")
-            for row in block.rows:
-                table.add_row(*(Text(cell_text(cell)) for cell in row))
+            for index, row in enumerate(block.rows):
+                bar = (
+                    ["█" * max(round(_BAR_WIDTH * block.bars[index]), 1)] if block.is_chart else []
+                )
+                table.add_row(*(Text(cell_text(cell)) for cell in [*row, *bar]))
         elif isinstance(block, Notes):
             table = RichTable.grid(padding=(0, 1))
             table.add_column()
@@ -38,7 +45,29 @@ def to_text(document: Document) -> str:
             continue
         console.print(Text(f"\n{cell_text(block.title)}"))
         console.print(table)
+    if not full and document.brief is not None:
+        console.print("\n--full gives the rest, and -o report.html the plots too.")
     return "".join(line.rstrip() + "\n" for line in output.getvalue().splitlines())
+
+
+def _holds_formulas(table: Table) -> bool:
+    return any(isinstance(cell, Math) for row in table.rows for cell in row[1:])
+
+
+def _listed(table: Table) -> RichTable:
+    """Each formula on a line of its own, since narrow columns would break it in mid-word."""
+    listing = RichTable.grid()
+    listing.add_column(overflow="fold")
+    for name, *cells in table.rows:
+        lines = RichTable.grid(padding=(0, 2))
+        lines.add_column(no_wrap=True)
+        lines.add_column(overflow="fold")
+        for heading, cell in zip(table.columns[1:], cells, strict=True):
+            if cell not in (None, ""):
+                lines.add_row(Text(f"  {heading}" * (len(cells) > 1)), Text(cell_text(cell)))
+        listing.add_row(Text(cell_text(name)))
+        listing.add_row(lines)
+    return listing
 
 
 def to_markdown(document: Document) -> str:
@@ -80,7 +109,7 @@ def flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             value = {stage["name"]: stage["t_count"] for stage in value}
         if isinstance(value, Mapping):
             row |= flattened(value, f"{prefix}{key}.")
-        elif key not in ("response", "encodings"):
+        elif key not in ("response", "encodings", "tradeoff", "frontier"):
             row[prefix + key] = " ".join(map(str, value)) if isinstance(value, list) else value
     return row
 

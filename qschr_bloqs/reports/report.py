@@ -14,7 +14,7 @@ from .latex import to_latex
 from .plain_formats import to_csv, to_markdown, to_text
 from .saving import write_atomically
 
-_RENDERERS = {"table": to_text, "md": to_markdown, "tex": to_latex, "html": to_html}
+_RENDERERS = {"md": to_markdown, "tex": to_latex, "html": to_html}
 _EXTENSIONS = {"txt": "table", "markdown": "md", "htm": "html"}
 FORMATS = ("table", "json", "csv", "md", "tex", "html")
 
@@ -43,16 +43,18 @@ class Report(abc.ABC):
         """A copy of the JSON report."""
         return copy.deepcopy(self._data)
 
-    def render(self, format: str = "table") -> str:
-        """As "table", "json", "csv", "md", "tex" or "html"."""
+    def render(self, format: str = "table", *, full: bool = False) -> str:
+        """As "table", "json", "csv", "md", "tex" or "html". A table is short unless `full`."""
         require_choice("format", format, FORMATS)
         if format == "json":
             return json.dumps(self._data, indent=1, allow_nan=False) + "\n"
+        if format == "table":
+            return to_text(self._document(), full)
         return to_csv(self._rows()) if format == "csv" else _RENDERERS[format](self._document())
 
     def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
         """Write a file atomically. The format follows its extension unless it is given."""
-        write_atomically(Path(path), self.render(format or format_for(Path(path))))
+        write_atomically(Path(path), self.render(format or format_for(Path(path)), full=True))
 
     def __str__(self) -> str:
         return self.render()

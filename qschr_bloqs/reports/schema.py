@@ -52,6 +52,7 @@ _ESTIMATE = _object(
             **_each(_AMOUNT, "columns largest_error bound rhs_error rhs_bound gates"), passed=_FLAG
         ),
         "tradeoff": _list(_object(**_each(_POSITIVE, "qubits t_per_success"))),
+        "best": _object(method=_TEXT, t_per_success=_POSITIVE),
         "why": _or_null(_TEXT),
         "total": _object(
             **_each(_AMOUNT, "queries_a queries_b t_count"), task=_TEXT, seconds=_or_null(_AMOUNT),
@@ -74,6 +75,7 @@ _ESTIMATE = _object(
     encodings=_list(_object(name=_TEXT, **_each(_AMOUNT, "alpha qubits t_per_success"))),
     assumptions=_list(_TEXT),
     physical=_object(
+        {"frontier": _list(_object(**_each(_POSITIVE, "qubits seconds")))},
         **_each(_or_null(_AMOUNT), "qubits seconds code_distance"), model=_TEXT,
         note=_or_null(_TEXT)
     ),

@@ -83,7 +83,15 @@ class StudyReport(Report):
             }
             if series:
                 y_label = _label(y) + " in seconds" * (y in ("seconds", "total_seconds"))
-                plots.append(Plot(f"{_label(y)} against {_label(x)}", _label(x), y_label, series))
+                plots.append(
+                    Plot(
+                        f"{_label(y)} against {_label(x)}",
+                        _label(x),
+                        y_label,
+                        series,
+                        _growth(series, _label(x)),
+                    )
+                )
         return plots
 
     def _document(self) -> Document:
@@ -109,9 +117,14 @@ class StudyReport(Report):
         hashes = dict.fromkeys(
             f"{row['system']}: sha256 = {row['sha256']}" for row in done if row["sha256"]
         )
+        given = {key for point in self._data["points"] for key in point["inputs"]}
+        always = {
+            key for key in given if all(key in point["inputs"] for point in self._data["points"])
+        }
+        defaults = {key: value for key, value in study["defaults"].items() if key not in always}
         inputs = [
             f"The same at every point: {settings(fixed) or 'nothing'}",
-            f"Defaults: {settings(study['defaults'])}",
+            f"Defaults: {settings(defaults)}",
             *([f"Study file: sha256 = {study['sha256']}"] if study["sha256"] else []),
             *hashes,
             f"Versions: {settings(self._data['versions'])}",
@@ -124,6 +137,16 @@ class StudyReport(Report):
             Notes("Inputs", inputs),
         ]
         return Document(study["title"], f"{lead}.", blocks)
+
+
+def _growth(lines: dict[str, tuple[list[float], list[float]]], x_label: str) -> str:
+    powers = [
+        f"{(math.log(y[-1]) - math.log(y[0])) / (math.log(x[-1]) - math.log(x[0])):z.2f} for {name}"
+        for name, (x, y) in lines.items()
+        if math.log(x[-1]) > math.log(x[0])
+    ]
+    slopes = f" From end to end, the power of {x_label} is {'; '.join(powers[:8])}." * bool(powers)
+    return f"Both axes are logarithmic, so a straight line is a power law.{slopes}"
 
 
 def _label(key: str) -> str:

@@ -1,0 +1,168 @@
+"""Short reports, and formulas as they are typeset."""
+
+import json
+import re
+import shutil
+import subprocess
+from xml.dom import minidom
+
+import pytest
+import sympy
+
+import qschr_bloqs as qs
+from qschr_bloqs.cli import main
+from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
+from qschr_bloqs.planning import symbols as y
+from qschr_bloqs.reports import typesetting
+from qschr_bloqs.reports.document import Table, cell_text
+from qschr_bloqs.reports.typesetting import leading, typeset
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "estimate convection-diffusion",
+        "estimate diffusion:dim=3,size=1023 --method best --readout entry:3",
+        "estimate --kappa 1e6 --qubits 30 --xi unknown --method tuned",
+        "compare --kappa 1000 --qubits 20",
+        "simulate poisson --method qsvt",
+    ],
+)
+def test_the_default_report_fits_a_terminal(command, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert main(command.split()) == 0
+    short = capsys.readouterr().out.splitlines()
+    assert (
+        len(short) <= 60 and max(map(len, short)) <= 80 and not any("…" in line for line in short)
+    )
+
+
+def test_it_opens_with_the_cost_the_classical_time_and_the_best_method(tmp_path, capsys):
+    assert main(["estimate", "convection-diffusion", "-o", str(tmp_path / "r.json")]) == 0
+    assert main(["render", str(tmp_path / "r.json")]) == 0
+    short = capsys.readouterr().out
+    assert re.match(
+        r"One run.*T gates.*Classically.*--method best would take", " ".join(short.split())
+    )
+    best = qs.estimate(qs.LinearSystem.from_model("convection-diffusion"), method="best")
+    assert (
+        json.loads((tmp_path / "r.json").read_text())["best"]["t_per_success"]
+        == best.logical.t_per_success
+    )
+    assert main(["render", str(tmp_path / "r.json"), "--full"]) == 0
+    assert "Error budget" in capsys.readouterr().out and "Error budget" not in short
+
+
+def test_a_second_file_points_to_rhs(capsys):
+    assert main(["estimate", "A.csv", "b.csv"]) == 2
+    assert "--rhs b.csv" in capsys.readouterr().err
+
+
+def test_help_names_every_parameter(capsys):
+    main(["estimate", "--help"])
+    assert set(qs.selection.options.OVERRIDES) <= set(re.findall(r"\w+", capsys.readouterr().out))
+
+
+def test_a_column_has_one_style():
+    table = Table("", ("a", "b"), [(12, 1500.5), (3e15, 20_000)])
+    assert [list(map(cell_text, row)) for row in table.rows] == [
+        ["1.20e+01", "1,500"],
+        ["3.00e+15", "20,000"],
+    ]
+
+
+def test_every_plot_has_its_sentence():
+    page = qs.estimate(qs.LinearSystem.from_model("poisson")).render("html")
+    assert (
+        page.count("<img") == page.count('class="caption"') >= 2 and "qubits against time" in page
+    )
+
+
+@pytest.mark.parametrize(
+    ("expression", "text", "latex"),
+    [
+        (8 * 2**y.n * y.terms, "2^(n+3)·L", "2^{n + 3} L"),
+        (sympy.log(y.kappa, 2), "log₂(κ)", r"\log_2\left(\kappa\right)"),
+        (y.xi - sympy.Rational(501, 1000), "ξ − 0.501", r"\xi - 0.501"),
+        (
+            y.RECIPE["time"] * y.total_degree**2,
+            "d_sum²·t_max",
+            r"d_{\mathrm{sum}}^{2} t_{\mathrm{max}}",
+        ),
+        (y.axis_bits(1) * y.axis_bits(2), "n_1·n_2", "n_{1} n_{2}"),
+    ],
+)
+def test_formulas_read_as_a_person_writes_them(expression, text, latex):
+    assert (typeset(expression).text, typeset(expression).latex) == (text, latex)
+
+
+def test_leading_terms_leave_out_what_is_outgrown():
+    assert leading(4 * y.n * y.degree + 8 * y.n + y.terms - 16) == 4 * y.n * y.degree + y.terms
+
+
+@pytest.fixture(scope="module")
+def table():
+    return qs.formulas()
+
+
+def test_tidying_changes_no_value(table):
+    for expression in {
+        e for e in qs.reports.formulas._leaves(table._expressions) if not e.has(sympy.Sum)
+    }:
+        tidy = typesetting._readable(expression).replace(
+            typesetting.log2, lambda x: sympy.log(x, 2)
+        )
+        values = {"delta": 0.01, "a": 0.3, "rho": 0.6, "epsilon": 1e-4}
+        before, after = (
+            complex(
+                e.xreplace({s: sympy.Float(values.get(s.name, 7.3)) for s in e.free_symbols}).n()
+            )
+            for e in (expression, tidy)
+        )
+        assert after == pytest.approx(before, rel=1e-4), expression
+
+
+def test_no_two_symbols_look_alike():
+    shown = [typeset(symbol).text for symbol in y.MEANINGS]
+    assert len(set(shown)) == len(shown) and not {"T", "D"} & set(shown)
+
+
+def test_the_page_has_mathml_and_loads_nothing(table):
+    page = table.render("html")
+    assert (
+        "**" not in page
+        and "http" not in page
+        and page.index("Beside the paper") < page.index("Oracles")
+    )
+    assert "<math " in page
+    for element in set(re.findall("<math .*?</math>", page)):
+        assert "mfenced" not in element and minidom.parseString(re.sub(r"&\w+;", "", element))
+
+
+def test_one_oracle_is_a_fragment_that_compiles(table, tmp_path):
+    fragment = table.only("walk").render("tex")
+    assert (
+        r"\label{tab:walk}" in fragment
+        and r"\caption{" in fragment
+        and "documentclass" not in fragment
+    )
+    assert "Beside" in table.only("beside").render()
+    with pytest.raises(qs.InputError, match="one oracle or one table"):
+        table.only("oracles")
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed.")
+    preamble = r"\documentclass{article}\usepackage{amsmath,array,booktabs,longtable}"
+    (tmp_path / "a.tex").write_text(preamble + r"\begin{document}" + fragment + r"\end{document}")
+    subprocess.run(
+        ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, capture_output=True
+    )
+
+
+def test_the_frontier_trades_qubits_for_time_and_prints_nothing(capsys):
+    found = physical_costs("qdk", Workload(100, 10**7, 10**6, 10**6), Hardware(1e-3, 1e-6, 0.01))
+    qubits, seconds = ([point[key] for point in found["frontier"]] for key in ("qubits", "seconds"))
+    assert len(qubits) > 2 and qubits == sorted(qubits) and seconds == sorted(seconds)[::-1]
+    assert (found["qubits"], found["seconds"]) == (
+        qubits[-1],
+        seconds[-1],
+    ) and not capsys.readouterr().out
