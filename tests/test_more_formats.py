@@ -111,6 +111,7 @@ SAMPLES = WITH_B | {
     "Markdown": "| x | y |\n|:--|--:|\n| 4 | 0.5 |\n| 0 | -3 |\n",
     "pandas": pandas.DataFrame(A).to_csv(index=False),
     "triplets with a header": "row,col,value\n0,0,4\n0,1,0.5\n1,1,-3\n",
+    "triplets in another order": "col,value,row\n0,4,0\n1,0.5,0\n1,-3,1\n",
     "triplets that give the size": "1 1 4\n1 2 0.5\n2 2 -3\n2 2 0\n",
 }
 

@@ -1,10 +1,7 @@
-"""What the reports of an estimate, a simulation and a comparison say, and in which order."""
+"""What the reports of an estimate and a simulation say, and in which order."""
 
-import math
 from collections.abc import Iterator
-from typing import Any
 
-from ..solvers.methods import METHODS
 from .document import (
     Block,
     Document,
@@ -17,11 +14,10 @@ from .document import (
     duration,
     percent,
 )
-from .headlines import BESIDES, estimate_lead, is_task, oracles_are_free, race, simulation_lead
-from .labels import label, provenance, section_table, settings
+from .headlines import estimate_lead, is_task, simulation_lead
+from .labels import provenance, section_table, settings
 from .run_layouts import simulation_tables
 
-_QUERIES = ("queries_a", "queries_b")
 _NEGLIGIBLE = 1e-6  # of the error. A smaller row of the budget is only in the JSON
 _CONVENTIONS = (
     "Each rotation is synthesised", "A Toffoli costs", "Counts are for one run",
@@ -39,12 +35,14 @@ def estimate_document(record: Record) -> Document:
     hidden = ("t_per_success", "success_probability") * is_task(record)
     runs = list(simulation_tables(record["simulation"])) if "simulation" in record else []
     total = [_total_table(record["total"])] if is_task(record) else []
-    cost = section_table(f"Logical cost of {_run(record)}", costs, hidden, qubits="logical qubits")
+    cost = section_table(
+        f"Logical cost of {run_name(record)}", costs, hidden, qubits="logical qubits"
+    )
     why = [Notes("What makes it dear", [record["why"]])] if record.get("why") else []
     blocks: list[Block] = [
         *runs, *total, cost, _oracle_table(record), *why, *_tradeoff_plot(record),
-        *_variant_table(record), _budget_table(record), *_response_plots(record),
-        Notes("Assumptions", [*record["assumptions"], *_physical_notes(record)]),
+        *_variant_table(record), _budget_table(record), *response_plots(record),
+        Notes("Assumptions", [*record["assumptions"], *physical_notes(record)]),
         _physical_table(record), *_frontier_plot(record),
         section_table("Problem", problem, ("xi_low", "xi_high") if problem["xi_known"] else ()),
         section_table("Plan", plan, ("time_bits",)),
@@ -53,7 +51,7 @@ def estimate_document(record: Record) -> Document:
     ]  # fmt: skip
     notes = Notes(
         "Assumptions",
-        _particular([_summary(record), *record["assumptions"], *_physical_notes(record)]),
+        particular([_summary(record), *record["assumptions"], *physical_notes(record)]),
     )
     brief: list[Block] = (
         [*runs, notes] if runs else [*(total or [cost]), _oracle_table(record, most=4), *why, notes]
@@ -70,84 +68,12 @@ def _summary(record: Record) -> str:
     )
 
 
-def _particular(assumptions: list[str]) -> list[str]:
+def particular(assumptions: list[str]) -> list[str]:
     """Without the conventions that every estimate shares."""
     return [text for text in assumptions if not any(start in text for start in _CONVENTIONS)]
 
 
-def comparison_document(records: list[Record]) -> Document:
-    best = min(records, key=lambda record: record["logical"]["t_per_success"])
-    least, winner = best["logical"]["t_per_success"], best["plan"]["method"]
-    free = oracles_are_free(best["inputs"]["source"])
-    rows, queries, machines = [], [], []
-    for record in records:
-        logical, method, physical = record["logical"], record["plan"]["method"], record["physical"]
-        success, cost = record["plan"]["success_probability"], logical["t_per_success"]
-        whole = record.get("total") or {key: logical[key] / success for key in _QUERIES}
-        rows.append(
-            [method, Figure(f"{cost:.2e}"), Figure(f"{cost / least:,.2f}×"), logical["qubits"]]
-        )
-        queries.append([method, *(Figure(f"{whole[key]:.2e}") for key in _QUERIES)])
-        machines.append(
-            [method, duration(physical["seconds"]), physical["qubits"], percent(success)]
-        )
-    decades = [1 + math.log2(r["logical"]["t_per_success"] / least) for r in records]
-    baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
-    lead = (
-        f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
-        f"{winner}{baseline} is cheapest: {least:.3g} T gates "
-        f"{'in all' if is_task(best) else 'per success'}{BESIDES * free} on "
-        f"{best['logical']['qubits']:,} logical qubits.{race(best)}"
-    )
-    title = (
-        f"Expected cost of the whole task: {best['total']['task']}"
-        if is_task(best)
-        else "Cost per success"
-    )
-    columns = ("method", "T count", "over best", "qubits")
-    title += ", oracles free" * free + ". Bars are logarithmic"
-    leading = [
-        Table(title, columns, rows, [size / max(decades) for size in decades], is_chart=True),
-        Table("Queries, in all", ("method", "to A", "to b"), queries),
-        Table(
-            _run(best).capitalize(), ("method", "run time", "physical qubits", "success"), machines
-        ),
-    ]
-    blocks: list[Block] = [
-        *leading,
-        _side_by_side(
-            f"Where the T gates of {_run(best)} go",
-            "oracle",
-            records,
-            lambda r: {o["name"]: o["t_count"] for o in r["oracles"]},
-        ),
-        _side_by_side(
-            "Error budget",
-            "source",
-            records,
-            lambda r: _budget(r["plan"]),
-        ),
-        *(
-            plot
-            for record in records
-            for plot in _response_plots(record, f"{record['plan']['method']}: ")
-        ),
-        Notes("Assumptions", _shared_assumptions(records)),
-        _side_by_side("Problem", "quantity", records, _problem_summary),
-        provenance(records),
-    ]
-    return Document(
-        f"Methods compared on {best['problem']['name']}",
-        lead,
-        blocks,
-        [
-            *leading,
-            Notes("Assumptions", _particular(_shared_assumptions(records, only_shared=True))),
-        ],
-    )
-
-
-def _run(record: Record) -> str:
+def run_name(record: Record) -> str:
     return "the longest circuit" if is_task(record) else "one run"
 
 
@@ -191,7 +117,7 @@ def _variant_table(record: Record) -> Iterator[Table]:
         yield Table("Oracles, as `qschr formulas` names them", columns, rows)
 
 
-def _budget(plan: Record) -> Record:
+def budget_terms(plan: Record) -> Record:
     terms = {
         name: bound
         for name, bound in plan["error_budget"].items()
@@ -202,7 +128,7 @@ def _budget(plan: Record) -> Record:
 
 def _budget_table(record: Record) -> Table:
     plan = record["plan"]
-    terms = _budget(plan)
+    terms = budget_terms(plan)
     rows = [
         (name, Figure(f"{bound:.2e}"), percent(bound / plan["error"]))
         for name, bound in terms.items()
@@ -211,7 +137,7 @@ def _budget_table(record: Record) -> Table:
     return Table("Error budget", ("source", "bound", "share of δ"), rows, bars)
 
 
-def _response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
+def response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
     for curve in record["response"]:
         line = {"value": (curve["x"], curve["y"])}
         title, resolved = prefix + curve["name"], curve.get("resolved")
@@ -244,7 +170,7 @@ def _frontier_plot(record: Record) -> Iterator[Plot]:
         )
 
 
-def _physical_notes(record: Record) -> list[str]:
+def physical_notes(record: Record) -> list[str]:
     physical, options = record["physical"], record["inputs"]["options"]
     classical, covers = record["classical"], " for the whole task" * ("total" in record)
     notes = (
@@ -257,7 +183,8 @@ def _physical_notes(record: Record) -> list[str]:
         else []
     )
     model = (
-        f"Physical costs are for {_run(record)}, by the {physical['model']} surface-code model: "
+        f"Physical costs are for {run_name(record)}, by the {physical['model']} surface-code "
+        "model: "
         f"error rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, failure "
         f"budget {options['failure_budget']:g}{covers}."
     )
@@ -270,7 +197,7 @@ def _physical_table(record: Record) -> Table:
         "classical": duration(record["classical"]["seconds"]),
     }
     return section_table(
-        f"Physical cost of {_run(record)}", record["physical"] | times, ("note", "frontier"),
+        f"Physical cost of {run_name(record)}", record["physical"] | times, ("note", "frontier"),
         qubits="physical qubits", seconds="run time", classical="classical solve, for comparison",
     )  # fmt: skip
 
@@ -280,34 +207,3 @@ def _encoding_table(record: Record) -> Table:
     return Table(
         "Encodings tried", ("encoding", "α", "logical qubits", "T count per success"), rows
     )
-
-
-def _side_by_side(title: str, heading: str, records: list[Record], column: Any) -> Table:
-    columns = [column(record) for record in records]
-    names = sorted(
-        dict.fromkeys(name for c in columns for name in c), key=lambda name: name == "total"
-    )
-    rows = [(name, *(c.get(name) for c in columns)) for name in names]
-    return Table(title, (heading, *(record["plan"]["method"] for record in records)), rows)
-
-
-def _problem_summary(record: Record) -> Record:
-    summary = {
-        label(key): record["problem"][key] for key in ("size", "encoding", "alpha", "kappa", "xi")
-    }
-    return summary | {
-        "preconditioned": record["plan"]["preconditioned"],
-        "classical solve": duration(record["classical"]["seconds"]),
-    }
-
-
-def _shared_assumptions(records: list[Record], *, only_shared: bool = False) -> list[str]:
-    holders: dict[str, list[str]] = {}
-    for record in records:
-        for text in [*record["assumptions"], *_physical_notes(record)]:
-            holders.setdefault(text, []).append(record["plan"]["method"])
-    return [
-        text if len(m) == len(records) else f"{', '.join(m)}: {text}"
-        for text, m in holders.items()
-        if len(m) == len(records) or not only_shared
-    ]

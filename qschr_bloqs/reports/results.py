@@ -9,10 +9,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..primitives.scripted import Scripted
+from .comparison_layout import comparison_document
 from .document import Document, Record
 from .html import to_html
 from .labels import section_table
-from .layouts import comparison_document, estimate_document
+from .layouts import estimate_document
 from .plain_formats import flattened
 from .report import Report
 from .run_layouts import verification_document

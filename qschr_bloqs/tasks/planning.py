@@ -12,8 +12,15 @@ from ..selection.search import ranked
 from ..solvers.plan import Request
 from .blind import blind_solve
 from .energy import Energy
+from .interference import Functional, Vector
 from .job import Job, Work
-from .readouts import READOUTS, BlindSamples
+from .readouts import Mass, Norm, ReadoutJob
+from .samples import BlindSamples, Samples
+
+READOUTS: dict[str, type[ReadoutJob]] = {
+    "norm": Norm, "entry": Functional, "mean": Functional, "overlap": Functional, "mass": Mass,
+    "samples": Samples, "vector": Vector,
+}  # fmt: skip
 
 
 @attrs.frozen(eq=False, slots=False, kw_only=True)

@@ -12,7 +12,7 @@ from ..limits import check_shape
 from . import triplets
 from .contents import Contents
 from .pasted import bracketed_rows
-from .table_layout import Row, drop_counters, names_triplets, rejoin_decimal_commas, split_header
+from .table_layout import Row, drop_counters, rejoin_decimal_commas, split_header, triplet_order
 from .text import SPREADSHEET_ERROR, Cell, check_decimal_marks, is_number, to_number
 
 # Not a comment: a spreadsheet's #DIV/0! or ####, or a header whose first cell is #.
@@ -93,7 +93,9 @@ def _interpreted(
         body, dropped = drop_counters(header, body, reading.length)
         return Contents(numbers(body), notes=tuple(dropped))
     table = numbers(body) if len(body[0].cells) in (3, 4) else np.empty((0, 0))
-    if wanted == "triplets" or names_triplets(header):
+    if (order := triplet_order(header)) and table.shape[1] == 3:
+        table = table[:, order]
+    if wanted == "triplets" or order:
         if not triplets.fits(table):
             raise InputError(
                 f"From line {lines[0]} it is no list of triplets: a row and a column, as whole "

@@ -1,5 +1,6 @@
 """Which cells of a table are data, and which are titles, headers, labels or running numbers."""
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -67,8 +68,13 @@ def _refuse_botched_numbers(row: Row, width: int) -> None:
         to_number((row.line, botched[0]))
 
 
-def names_triplets(header: list[str]) -> bool:
-    return bool(_TRIPLET_NAMES.fullmatch(" ".join(header).lower()))
+def triplet_order(header: list[str]) -> tuple[int, ...] | None:
+    """Where the row, the column and the value stand, if the header names them."""
+    orders = itertools.permutations(range(3)) if len(header) == 3 else []
+    return next(
+        (o for o in orders if _TRIPLET_NAMES.fullmatch(" ".join(header[k] for k in o).lower())),
+        None,
+    )
 
 
 def _check_header(header: Row, width: int, matrix: bool) -> None:

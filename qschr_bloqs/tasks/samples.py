@@ -1,0 +1,85 @@
+"""Rows drawn from the solution."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..primitives.scripted import Scripted
+from ..solvers.plan import Plan, Request
+from ..solvers.routes import Route
+from . import circuits
+from .blind import blind_solve, plan_within
+from .job import Job, Machine, Outcome, Range, Work
+from .readouts import SYNTHESIS_SHARE, ReadoutJob
+
+_MOST_SIMULATED_SAMPLES = 100_000
+
+
+class Samples(ReadoutJob):
+    """Rows drawn from within the error of |x|^2, in total variation. xi is found first, once."""
+
+    def _plan(self) -> None:
+        count = self.readout.count
+        self._find_xi(max(1 + 3 * count ** (-1 / 3), 1.03), 1)
+        self.main = self._solver(self._shown)
+        self.errors, self.slack = self.main.errors, min(self.slack, SYNTHESIS_SHARE * self.error)
+
+    @property
+    def synthesis_error(self) -> float:
+        return self.slack
+
+    def _solver(self, xi: Range) -> Plan:
+        if xi == self.known:
+            return self.route.plan(self.request)
+        return plan_within(self.request, self.route, xi, self.request.target.error)
+
+    def _reading(self, xi: Range) -> list[Work]:
+        plan = self._solver(xi)
+        return [
+            Work.of("solve and measure", self.readout.count / plan.success, plan.bloq(self.oracles))
+        ]
+
+    def _read(self, machine: Machine, xi: Range) -> Outcome:
+        circuit = circuits.solver(self.oracles, self._solver(xi))
+        return _drawn(machine, lambda: machine.passes(circuit), self.readout.count)
+
+
+class BlindSamples(Job):
+    """For a few samples, it is cheaper never to find xi."""
+
+    def __init__(self, request: Request, route: Route, count: int) -> None:
+        super().__init__(request)
+        self.solve, self.count = blind_solve(request, route), count
+        self.main, self.errors, self.slack = (
+            self.solve.main,
+            self.solve.errors,
+            self.solve.slack * count,
+        )
+
+    @property
+    def synthesis_error(self) -> float:
+        return self.solve.slack
+
+    def work(self, xi: Range) -> list[Work]:
+        return [stage.times(self.count) for stage in self.solve.work(xi)]
+
+    def longest(self, xi: Range) -> Scripted:
+        return self.solve.longest(xi)
+
+    def parameters(self) -> dict[str, Any]:
+        return self.solve.parameters()
+
+    def run(self, machine: Machine) -> Outcome:
+        return _drawn(machine, lambda: self.solve.run(machine).state, self.count)
+
+
+def _drawn(machine: Machine, solve: Callable[[], np.ndarray | None], count: int) -> Outcome:
+    if count > _MOST_SIMULATED_SAMPLES:
+        raise InputError(f"A simulation draws at most {_MOST_SIMULATED_SAMPLES:,} samples.")
+    rows: list[int] = []
+    while len(rows) < count:
+        if (state := solve()) is not None:
+            rows.append(machine.rng.choice(len(state), p=np.abs(state) ** 2))
+    return Outcome(samples=np.array(rows))
