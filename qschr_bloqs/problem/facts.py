@@ -20,7 +20,7 @@ MOST_DENSE_ROWS = 2000
 ITERATIVE_MARGIN = 0.005
 
 # The work of a sparse LU grows as the cube of the bandwidth. Past this, iteration is tried.
-_WIDEST_FACTORED_BAND = 3000
+_WIDEST_FACTORED_BAND = 1200
 _MOST_ITERATIONS = 5000
 _LEAST_MULTIGRID_ROWS = 20_000
 _EPSILON = float(np.finfo(float).eps)

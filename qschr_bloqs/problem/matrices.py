@@ -30,6 +30,8 @@ from .sources import AnalysedSource, Source
 from .stencil import Stencil, find_stencil
 
 NEARLY = 1e-4  # no error budget pays for more asymmetry than this
+# A larger matrix is analysed again, for advice alone, only if its rows differ this much in size.
+_MOST_ROWS_ANALYSED_TWICE, _WIDE_SPREAD = 20_000, 100
 
 
 class MatrixSource(AnalysedSource):
@@ -207,7 +209,8 @@ class MatrixSource(AnalysedSource):
         return norm_bound(self.matrix) / self.facts.sigma_min
 
     def scaling_lowers_kappa(self, factor: float) -> bool:
-        if self.row_norms.max() < factor * self.row_norms.min():
+        spread = factor if self.size <= _MOST_ROWS_ANALYSED_TWICE else _WIDE_SPREAD
+        if self.row_norms.max() < spread * self.row_norms.min():
             return False
         return self.kappa_bound >= factor * self.with_scaled_rows.kappa_bound
 
