@@ -57,7 +57,12 @@ matrix = basis @ np.diag([1, -1.5, 2, 3]) @ basis.conj().T
 for name, system, backend, options in [
     ("2×2 Hermitian", LinearSystem([[3, -1], [-1, 3]], [1, 0]), "cirq", {}),
     ("2×2 Hermitian", LinearSystem([[3, -1], [-1, 3]], [1, 0]), "qsim", {}),
-    ("2×2 preconditioned", LinearSystem([[2, 1], [0, 2]], [0, 1]), "qsim", {"precondition": "on"}),
+    (
+        "2×2 preconditioned",
+        LinearSystem([[2, 1], [0.25, 2]], [0, 1]),
+        "qsim",
+        {"precondition": "on", "encoding": "dense"},
+    ),
     ("4×4 Hermitian, κ = 3", LinearSystem(matrix, [1, 2, 0, -1]), "qsim", {}),
 ]:
     result, seconds = timed(lambda: simulate(system, error=0.1, backend=backend, **options))  # noqa: B023

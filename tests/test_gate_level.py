@@ -7,9 +7,12 @@ import pytest
 import scipy.sparse
 from sweep import checks, simulator
 from sweep.references import noise
-from systems import HERMITIAN, METHODS, TRIANGULAR, distance
+from systems import HERMITIAN, METHODS, distance
 
 from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate, to_cirq
+
+# A triangular matrix would pin a value, and so be rewritten as a Hermitian one.
+GENERAL = ([[2, 1], [0.25, 2]], [0, 1])
 
 
 def check_gates(matrix, rhs, backend="qsim", error=0.1, **options):
@@ -41,13 +44,13 @@ def test_hermitian_system(backend):
 
 
 def test_non_hermitian_system_with_the_preconditioner():
-    result = check_gates(*TRIANGULAR, precondition="on")
+    result = check_gates(*GENERAL, precondition="on", encoding="dense")
     assert result.plan.preconditioned and result.simulation.qubits <= 26
 
 
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_other_methods_solve_a_non_hermitian_system(method):
-    check_gates(*TRIANGULAR, method=method)
+    check_gates(*GENERAL, method=method)
 
 
 @pytest.mark.parametrize("method", METHODS[:3])
@@ -71,7 +74,7 @@ def test_exponential_kernel_faces_the_right_way(sign):
 
 @pytest.mark.parametrize("method", ["paper", "qsvt", "kernel-reflection"])
 def test_fixed_point_amplification(method):
-    matrix = [[3, -1], [-1, 3]] if method == "paper" else [[1, 0.3], [0, 0.05]]
+    matrix = [[3, -1], [-1, 3]] if method == "paper" else [[1, 0.3], [0.01, 0.05]]
     result = check_gates(
         matrix,
         [1, 0.1],
@@ -146,7 +149,7 @@ def test_fully_lowered_solver_has_the_estimates_counts_and_gives_x_by_row(
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_methods_lowered_circuit_has_its_counts(method):
-    result = estimate(LinearSystem(*TRIANGULAR), error=0.1, method=method, precondition="on")
+    result = estimate(LinearSystem(*GENERAL), error=0.1, method=method, precondition="on")
     counts = checks.counted(to_cirq(result.bloq, lowered=True))
     assert all(counts[key] == result.logical[key] for key in ("toffoli", "rotations", "qubits"))
 
