@@ -218,9 +218,11 @@ def test_every_symbol_of_a_table_is_defined_once_and_by_its_own_row(method):
         assert len(defined) == len(set(defined)) and set(defined) <= explained.keys()
         assert [equations[f"queries to {name}"][0] for name in "Ab"] == ["q_A", "q_b"]
         used = {
-            word for sides in equations.values() for word in re.findall(r"[A-Za-z]\w*", sides[-1])
+            word
+            for sides in equations.values()
+            for word in re.findall(r"[A-Za-z][A-Za-z0-9_]*", sides[-1])
         }
-        assert used - {"max", "min", "ln"} <= explained.keys()
+        assert used - {"max", "min", "ln", "log"} <= explained.keys()
 
 
 RAGGED = np.diag(np.linspace(3, 4, 600)) + np.eye(600, k=1) / 3

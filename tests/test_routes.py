@@ -151,7 +151,7 @@ QUBITS = cirq.LineQubit.range(2)
 def test_gates_and_the_spectral_check_agree(system, encoding, method, route, only):
     only(method, route)
     options = {"method": method, "error": 0.1, "encoding": encoding}
-    options["max_qubits"] = 20 if encoding == "sparse" else 58  # too few for a phase gradient
+    options["max_qubits"] = 30 if encoding == "sparse" else 58  # too few for a phase gradient
     result = simulate(system, **options)
     circuit = to_cirq(result.bloq, lowered=True)
     assert checks.counted(circuit)["toffoli"] == result.logical.toffoli

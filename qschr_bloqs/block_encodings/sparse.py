@@ -186,6 +186,8 @@ def encode_entries(source: MatrixSource) -> SparseEncoding:
 def refine_entries(
     exact: SparseEncoding, tolerance: float, bits: int | None, swap_limit: int
 ) -> SparseEncoding:
+    if swap_limit < 0 and not bits:  # the fewest qubits
+        return exact
     places, place_bits = exact.rows * 2**exact.slot_bits, exact.system_bitsize + exact.slot_bits
     needed = bits or math.ceil(math.log2((2 * exact.slot_bits + 3) * math.pi / tolerance))
     tabled = AngleTable.best(needed, places // 2, swap_limit)

@@ -14,7 +14,7 @@ from .depth import Depth, depth_of
 from .lowering import MOST_GATES, Op, Outlines, scripted, size_bound
 
 # A `gate` cannot measure, and Qiskit reads no `def`. So a file uses `def` only beyond this length.
-MOST_INLINED_LINES = 200_000
+MOST_INLINED_LINES = 15_000
 _LONGEST_PERIOD = 24
 _MEASURING = ("unand", "forget", "repair")
 

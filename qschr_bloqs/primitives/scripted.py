@@ -146,7 +146,7 @@ class Scripted(Bloq):
         own = [name for name, size in self.base.registers.items() if size != 0]
         if reg.name not in (*own, "resource"):
             return Circle(filled=True)
-        return TextBox(self.base.label if reg.name == own[0] else reg.name)
+        return TextBox(str(self.base) if reg.name == own[0] else reg.name)
 
     def __str__(self) -> str:
         return self.label
