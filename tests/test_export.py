@@ -55,10 +55,8 @@ def test_one_oracle_keeps_its_phase_and_is_not_measured():
 @pytest.mark.parametrize("method", METHODS)
 def test_qasm_has_the_estimates_width_and_counts(method):
     system = LinearSystem(*TRIANGULAR)
-    text, logical = (
-        export(system, to="qasm", error=0.1, method=method),
-        estimate(system, error=0.1, method=method).logical,
-    )
+    text = export(system, to="qasm", error=0.1, method=method)
+    logical = estimate(system, error=0.1, method=method).logical
     assert f"qreg q[{logical.qubits}];" in text
     assert len(re.findall(r"^ccx .*;$", text, re.MULTILINE)) == logical.toffoli
     assert len(re.findall(r"^(ry|rz|u1)\(", text, re.MULTILINE)) == logical.rotations

@@ -69,12 +69,10 @@ def dense_variables(file):
 def sparse_problem(file):
     group, columns = file.create_group("Problem/A"), CSR.tocsc()
     group.attrs["MATLAB_sparse"] = 2
-    group["data"], group["ir"], group["jc"], file["Problem/b"] = (
-        columns.data,
-        columns.indices,
-        columns.indptr,
-        B[None],
-    )
+    group["data"] = columns.data
+    group["ir"] = columns.indices
+    group["jc"] = columns.indptr
+    file["Problem/b"] = B[None]
 
 
 def workbook(**sheets):
@@ -142,10 +140,8 @@ def test_other_kinds(data, matrix):
 
 
 def test_scipys_own_harwell_boeing_file():
-    matrix, stream = (
-        scipy.sparse.random_array((30, 30), density=0.2, rng=0, format="csc"),
-        io.StringIO(),
-    )
+    matrix = scipy.sparse.random_array((30, 30), density=0.2, rng=0, format="csc")
+    stream = io.StringIO()
     scipy.io.hb_write(stream, matrix)
     np.testing.assert_allclose(
         opened(stream.getvalue()).matrix.toarray(), matrix.toarray(), rtol=1e-15
@@ -235,10 +231,8 @@ def test_damaged_copies_give_a_system_or_a_clear_error(name):
 def test_public_files(name, least, most, gain):
     rhs = shared_matrix("cavity-pc-4x4-i10.rhs") if "cavity" in name else None
     system = opened(shared_matrix(name).read_bytes(), rhs=rhs)
-    values, x = (
-        np.linalg.svd(system.matrix.toarray(), compute_uv=False),
-        np.linalg.solve(system.matrix.toarray(), system.rhs),
-    )
+    values = np.linalg.svd(system.matrix.toarray(), compute_uv=False)
+    x = np.linalg.solve(system.matrix.toarray(), system.rhs)
     found = values[-1], values[0], np.linalg.norm(x) / np.linalg.norm(system.rhs)
     assert found == pytest.approx((least, most, gain), rel=1e-4)
     assert qs.estimate(system, method="best").logical.t_count > 0

@@ -67,10 +67,8 @@ def test_every_method_takes_any_size(method):
 @pytest.mark.parametrize("size", [63, 50])
 def test_the_bounds_of_a_large_model_hold(size):
     system = model(f"diffusion:dim=2,size={size},contrast=30")
-    facts, least = (
-        source_of(system).facts,
-        scipy.sparse.linalg.eigsh(system.matrix.tocsc(), 1, sigma=0)[0][0],
-    )
+    facts = source_of(system).facts
+    least = scipy.sparse.linalg.eigsh(system.matrix.tocsc(), 1, sigma=0)[0][0]
     assert (
         facts.sigma_min <= least
         and facts.gain_low <= np.linalg.norm(solved(system)) / size <= facts.gain_high
@@ -112,10 +110,8 @@ def final_state(bloq, inputs, kept, gradient=()):
     ],
 )
 def test_a_whole_solve_runs_as_gates(name, table, method, error):
-    system, options = (
-        model(name, table=table),
-        {"method": method, "error": error, "precondition": "multilevel"},
-    )
+    system = model(name, table=table)
+    options = {"method": method, "error": error, "precondition": "multilevel"}
     bloq, exact = qs.estimate(system, **options).bloq, qs.simulate(system, **options)
     amplified = bloq.amplified  # so that its gradient is followed as an eigenstate
     gradient = range(amplified.register_bits, amplified.signature_bits)
@@ -130,10 +126,8 @@ def test_a_whole_solve_runs_as_gates(name, table, method, error):
 def test_one_query_in_three_dimensions():
     """C†C is P A P / a_max."""
     table = seeded_table(3, 2, 10, 0)
-    factor, modes = (
-        Factor(Shells(Materials.of(table), 2, 2)),
-        list(itertools.product((1, 2, 3), repeat=3)),
-    )
+    factor = Factor(Shells(Materials.of(table), 2, 2))
+    modes = list(itertools.product((1, 2, 3), repeat=3))
     inputs = [a << 4 | b << 2 | c for a, b, c in modes]
     block = final_state(
         factor, inputs, factor.system_bitsize, range(factor.register_bits, factor.signature_bits)
@@ -164,10 +158,8 @@ def test_spectral_keeps_its_bounds(dim, size, contrast, method, error):
 @pytest.mark.parametrize("method", ["tuned", "qsvt"])
 def test_read_outs(readout, method):
     system = model("diffusion:dim=2,size=7")
-    x, options = (
-        solved(system),
-        {"method": method, "precondition": "multilevel", "error": 0.02, "confidence": 0.999},
-    )
+    x = solved(system)
+    options = {"method": method, "precondition": "multilevel", "error": 0.02, "confidence": 0.999}
     value = qs.simulate(system, readout=readout, seed=1, **options).value
     exact, size = {
         "mean": (x.mean(), x.mean()),

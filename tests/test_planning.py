@@ -95,11 +95,9 @@ def test_series_degree_stays_above_a_huge_time():
 def test_closed_form_is_above_the_sum_of_degrees():
     rng = np.random.default_rng(1)
     for _ in range(400):
-        halvings, short, tail = (
-            int(rng.integers(1, 45)),
-            int(rng.integers(2, 9)),
-            10 ** -rng.uniform(4, 60),
-        )
+        halvings = int(rng.integers(1, 45))
+        short = int(rng.integers(2, 9))
+        tail = 10 ** -rng.uniform(4, 60)
         step = 3 * 10 ** -rng.uniform(0, 1)
         times = [step * 2**bit for bit in range(halvings)] + [step] * short
         assert sum(bessel.series_degrees(times, tail)) <= bessel.degree_sum_bound(

@@ -53,10 +53,8 @@ def test_lookups_are_erased_by_real_measurements(seed):
 
 
 def test_loops_repeat_what_the_count_says_and_no_toffoli_is_counted_twice():
-    system, options = (
-        qs.LinearSystem.from_model("poisson:dim=1,size=8"),
-        {"method": "tuned", "error": 0.05},
-    )
+    system = qs.LinearSystem.from_model("poisson:dim=1,size=8")
+    options = {"method": "tuned", "error": 0.05}
     text = qs.export(system, to="qasm3", **options)
     assert "for int" in text
 
@@ -102,10 +100,8 @@ def expanded(text):
 
 
 def test_loops_keep_the_file_small():
-    system, options = (
-        qs.LinearSystem.from_model("poisson:size=512"),
-        {"method": "tuned", "error": 0.1},
-    )
+    system = qs.LinearSystem.from_model("poisson:size=512")
+    options = {"method": "tuned", "error": 0.1}
     assert 5 * len(qs.export(system, to="qasm3", **options)) < len(
         qs.export(system, to="qasm", **options)
     )

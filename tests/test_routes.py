@@ -49,10 +49,8 @@ def only(monkeypatch):
 def test_the_reflection_has_the_figures_of_explicit_unitaries(
     matrix, rhs, error, degree, success, found
 ):
-    kappa, xi = (
-        np.linalg.norm(np.linalg.inv(matrix), 2),
-        np.linalg.norm(np.linalg.solve(matrix, rhs)),
-    )
+    kappa = np.linalg.norm(np.linalg.inv(matrix), 2)
+    xi = np.linalg.norm(np.linalg.solve(matrix, rhs))
     stage = Stage(Filter.below((2**0.5 * error) ** 0.5, kappa), reflects=True, windowed=True)
     state = on_enlarged(stage, matrix, np.array(rhs, float), xi)[:-1]
     length = np.linalg.norm(state)
@@ -256,10 +254,8 @@ BADLY_SCALED = LinearSystem(np.diag([1, 1e3, 1]) @ (3 * np.eye(3) + noise(3, 3))
     "system", [box(), model("poisson"), model("convection-diffusion"), BADLY_SCALED]
 )
 def test_best_is_the_cheapest_of_the_comparison(system):
-    winner, best = (
-        min(compare(system), key=lambda r: r.logical.t_per_success),
-        estimate(system, method="best"),
-    )
+    winner = min(compare(system), key=lambda r: r.logical.t_per_success)
+    best = estimate(system, method="best")
     assert (best.plan.method, best.logical) == (winner.plan.method, winner.logical)
     assert best.to_dict()["inputs"]["options"]["method"] == "best"
 

@@ -295,10 +295,8 @@ def test_the_gates_leave_x_with_the_phase_that_a_readout_takes_out(method, route
     job = planned(
         LinearSystem(matrix, rhs), route, narrow=True, method=method, **settings, **options
     ).job
-    prepared, x = (
-        job._prepared(job.known, 0.2),
-        np.linalg.solve(matrix / job.oracles.alpha, rhs / 2),
-    )
+    prepared = job._prepared(job.known, 0.2)
+    x = np.linalg.solve(matrix / job.oracles.alpha, rhs / 2)
     found = Gates("qsim", 2, ()).kept(prepared.circuit) / prepared.gain
     assert np.linalg.norm(
         found * (np.linalg.norm(x) if job.route.reflects else 1) - x
@@ -332,10 +330,8 @@ def test_a_padded_grids_rows_are_read_by_their_own_numbers(readout):
 
 
 def test_simulate_runs_a_blind_solve_and_a_readout_as_gates():
-    system, options = (
-        LinearSystem(*TRIANGULAR),
-        {"method": "kernel-reflection", "backend": "cirq", "seed": 3},
-    )
+    system = LinearSystem(*TRIANGULAR)
+    options = {"method": "kernel-reflection", "backend": "cirq", "seed": 3}
     assert simulate(system, xi="unknown", error=0.05, **options).error <= 0.05
     result = simulate(system, readout="norm", error=0.25, **options)
     assert result.value == pytest.approx(np.linalg.norm(np.linalg.solve(*TRIANGULAR)), rel=0.25)
@@ -432,10 +428,8 @@ def test_commands_studies_and_exports_take_tasks(tmp_path, capsys):
     assert main(["compare", "poisson:size=4", "--xi", "unknown"]) == 0
     assert "Expected cost of the whole task" in capsys.readouterr().out
     options = {"method": "kernel-reflection", "readout": "mass:0-1", "error": 0.2}
-    text, longest = (
-        export(model("poisson:size=2"), to="qasm", **options),
-        estimate(model("poisson:size=2"), **options),
-    )
+    text = export(model("poisson:size=2"), to="qasm", **options)
+    longest = estimate(model("poisson:size=2"), **options)
     assert "creg reading" in text and f"// {longest.logical.toffoli} Toffolis" in text
     assert "queries_a" in export(box(), to="qref", readout="mean")
 

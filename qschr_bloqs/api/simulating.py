@@ -115,10 +115,8 @@ def _run(
         (state, success), size = costed.plan.run(*dense, evaluate), {}
     else:
         kept = machine.kept(circuits.solver(costed.oracles, costed.plan))
-        success, size = (
-            float(np.linalg.norm(kept)) ** 2,
-            {"qubits": machine.width, "gates": machine.gates},
-        )
+        success = float(np.linalg.norm(kept)) ** 2
+        size = {"qubits": machine.width, "gates": machine.gates}
         state, machine.progress = kept / success**0.5, None
     norm = implied_xi(costed, sampler.kept, evaluate) * in_users_units(costed)
     return (

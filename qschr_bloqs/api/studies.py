@@ -32,8 +32,8 @@ _TOKENS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 _ASSUMPTIONS = [
     "ξ is taken as known, to within xi_factor, unless it is 'unknown' or there is a read-out. "
     "Costs per success are then the expected ones of the whole task.",
-    "A black box with no ξ is costed at its worst one, "
-    "and a model whose ξ is only bounded over that whole range.",
+    "A black box with no ξ is costed at its worst one, and a model whose ξ is only bounded over "
+    "that whole range.",
     "Rotations are priced from each point's error budget, by the synthesis model named below.",
     "A black box's queries cost oracle_t and rhs_t T gates, which are 0 unless they are given.",
     "With no read-out, the output is the quantum state x/‖x‖.",

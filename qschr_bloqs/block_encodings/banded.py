@@ -128,20 +128,16 @@ class BandedEncoding(MatrixOracle):
 
     def _rotate(self, s: Script, address: Wiring, target: Wires) -> None:
         """A reflection, so that it is its own inverse."""
-        (entries, bits), angles = (
-            self._table_shape,
-            s.data(lambda: 2 * np.arccos(self.entries.array.ravel())),
-        )
+        entries, bits = self._table_shape
+        angles = s.data(lambda: 2 * np.arccos(self.entries.array.ravel()))
         table = AngleTable(self.entry_bits, self.swap_bits, shared=True, measured=True)
         s.z(target[0])
         if self.values == 0:
             with angle_source(s, table, bits) as source:
                 source.ry(angles, address, bits, entries, target[0])
             return
-        distinct, code_bits = (
-            s.data(lambda: np.unique(angles, return_inverse=True)),
-            index_bits(self.values),
-        )
+        distinct = s.data(lambda: np.unique(angles, return_inverse=True))
+        code_bits = index_bits(self.values)
         with s.frame() as undo:
             code = s.allocate(code_bits)
             s.add(
@@ -195,10 +191,8 @@ def refine_bands(
 ) -> BandedEncoding:
     if swap_limit < 0:  # the fewest qubits
         return attrs.evolve(coarse, entry_bits=bits or math.ceil(math.log2(2 / tolerance)))
-    bits, entries = (
-        bits or math.ceil(math.log2(math.pi / tolerance)),
-        coarse.terms.count * 2**coarse.system_bitsize,
-    )
+    bits = bits or math.ceil(math.log2(math.pi / tolerance))
+    entries = coarse.terms.count * 2**coarse.system_bitsize
     values = len(np.unique(2 * np.arccos(coarse.entries.array)))
     words = {0: bits} | ({values: index_bits(values)} if 1 < values < entries // 4 else {})
     options = (

@@ -80,10 +80,8 @@ class DiagonalsEncoding(SpreadEncoding):
 
     def _apply_phases(self, tables: Tables, code: Wires, slot: Wires) -> None:
         s, phases = tables.s, tables.s.data(lambda: self.phases.array)
-        entries, bits = (
-            self.columns.count * 2**self.slot_bits,
-            self.columns.code_bits + self.slot_bits,
-        )
+        entries = self.columns.count * 2**self.slot_bits
+        bits = self.columns.code_bits + self.slot_bits
         if self.is_complex:
             tables.rotations(entries, bits).phases(phases, [code, slot], bits, entries)
         elif self.is_signed:
@@ -104,10 +102,8 @@ def encode_diagonals(source: MatrixSource) -> DiagonalsEncoding:
     by_column, by_row, phases = np.zeros((3, 2**bits, 2**slot_bits))
     for slot, offset in enumerate(offsets):
         on, part = distance == offset, 0.5 if source.hermitian and offset == 0 else 1
-        by_column[entries.col[on], slot], by_row[entries.row[on], slot] = (
-            part * down[on],
-            part * across[on],
-        )
+        by_column[entries.col[on], slot] = part * down[on]
+        by_row[entries.row[on], slot] = part * across[on]
         phases[entries.col[on], slot] = np.angle(entries.data[on])
     kinds, codes = distinct_rows(np.hstack([by_column, phases]))
     if coded := 1 < len(kinds) <= 2**bits // 2:

@@ -151,10 +151,8 @@ class SparseEncoding(MatrixOracle):
 
     def _tables(self) -> _Tables:
         entries, slots = self.matrix.array.tocoo(), 2**self.slot_bits
-        start, end = (
-            _places(entries.col, entries.row, slots),
-            _places(entries.row, entries.col, slots),
-        )
+        start = _places(entries.col, entries.row, slots)
+        end = _places(entries.row, entries.col, slots)
         by_column, by_row = np.zeros((2, self.rows * slots), entries.dtype)
         by_column[start] = by_row[end] = entries.data
         # Empty places pair up in order, which for a Hermitian matrix leaves each where it is.

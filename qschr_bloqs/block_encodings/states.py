@@ -168,10 +168,8 @@ class SparseState(Preparation):
     def _transpose(self, s: Script, target: Wires, pair: list[int]) -> None:
         """Swap two basis states: make them differ in their top differing bit only, and flip it."""
         shift = s.data(lambda: pair[1].bit_length() - 1)
-        pivot, others = (
-            target[-1 - shift],
-            s.data(lambda: [w for w in target if w != target[-1 - shift]]),
-        )
+        pivot = target[-1 - shift]
+        others = s.data(lambda: [w for w in target if w != target[-1 - shift]])
         with s.frame() as undo, s.under(pivot):
             s.xor_constant(s.data(lambda: pair[0] ^ pair[1] ^ 1 << shift), others, self.bits - 1)
         with when_equal(s, others, self.bits - 1, pair[0]):

@@ -25,17 +25,14 @@ def to_qasm3(bloq: Bloq) -> tuple[str, Depth]:
     if (steps := _steps_to_write(bloq, set())) > MOST_GATES:
         raise InputError(
             f"This circuit is too large to write out: its subroutines have {steps:,} steps, and "
-            "the "
-            f"limit is {MOST_GATES:,}. Export its cost hierarchy with --to qref, or allow a larger "
-            "error."
+            f"the limit is {MOST_GATES:,}. Export its cost hierarchy with --to qref, or allow a "
+            "larger error."
         )
     outlines = Outlines(measured=True)
     program, writer = outlines.of(bloq), _Writer(outlines, bloq)
-    gates, depth, measured = (
-        Gates.of(gate_counts(bloq)),
-        depth_of(bloq, outlines),
-        measured_wires(bloq),
-    )
+    gates = Gates.of(gate_counts(bloq))
+    depth = depth_of(bloq, outlines)
+    measured = measured_wires(bloq)
     sizes = bloq.registers | {
         "resource": bloq.gradient_bits,
         "scratch": program.width - bloq.signature_bits,

@@ -96,10 +96,8 @@ class Evolution(Scripted):
     def script(
         self, s: Script, switch: Wires, signal: Wires, system: Wires, ancilla: Wires, /
     ) -> None:
-        walk, angles = (
-            Walk(self.encoding),
-            s.data(lambda: rotation_angles(_series(self.time, self.degree))),
-        )
+        walk = Walk(self.encoding)
+        angles = s.data(lambda: rotation_angles(_series(self.time, self.degree)))
         s.ry(2 * angles[0], signal[0])
         for pair in s.loop(self.degree):
             # Stepping back on 0 is stepping forward on 1 and then back on both, which centres the

@@ -30,11 +30,9 @@ class ToNodes(Encoding):
         return 1 + self.shells.levels - self.shells.floor
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
-        shells, place, size = (
-            self.shells,
-            self.shells.place(system),
-            self.shells.levels - self.shells.floor,
-        )
+        shells = self.shells
+        place = self.shells.place(system)
+        size = self.shells.levels - self.shells.floor
         flag, number = split(ancilla, 1)
         with s.frame() as undo:
             s.hadamards(number, size)

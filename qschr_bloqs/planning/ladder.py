@@ -49,10 +49,8 @@ def ladder(start: float, end: float, tail: float, height: float) -> tuple[Rung, 
     if first <= last:
         return ()
     logs = np.geomspace(first, last, _NODES + math.ceil(3 * first**0.5))
-    costs, paths = (
-        np.append(0, np.full(len(logs) - 1, np.inf)),
-        [list[tuple[float, float, float]]()] * len(logs),
-    )
+    costs = np.append(0, np.full(len(logs) - 1, np.inf))
+    paths = [list[tuple[float, float, float]]()] * len(logs)
     spread = np.full(len(logs), concentration(tail / 40))
     spread[-1] = concentration(tail)
     for node, before in enumerate(logs[:-1]):

@@ -73,8 +73,7 @@ class DiffusionSource(ModelSource):
         least_mean = max(low / medium.most, 0 if medium.misfit else medium.least_total / self.size)
         method = (
             f"proved bounds, so κ may be up to {medium.most / medium.least:.3g} times too high. "
-            "For "
-            "exact figures, give the matrix itself"
+            "For exact figures, give the matrix itself"
         )
         return SpectralFacts(
             sigma_min, least_mean, math.sqrt(high / medium.least / sigma_min), method

@@ -230,6 +230,6 @@ def largest_eigenvalue(apply: Solve, rows: int, dtype: np.dtype) -> float:
 
 def _not_converged(what: str) -> InputError:
     return InputError(
-        f"{what} did not converge, so A may be singular. "
-        "If you know its condition number, cost it as a black box: --kappa K --qubits N."
+        f"{what} did not converge, so A may be singular. If you know its condition number, cost it "
+        "as a black box: --kappa K --qubits N."
     )

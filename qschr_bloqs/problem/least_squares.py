@@ -26,10 +26,8 @@ class LeastSquaresSource(MatrixSource):
     def __init__(self, matrix: MatrixLike, rhs: ArrayLike | None, name: str) -> None:
         self.unpadded = as_matrix(matrix, may_be_rectangular=True)
         rows, size = self.unpadded.shape[0], max(self.unpadded.shape)
-        padded, vector = (
-            self.unpadded.copy(),
-            np.ones(rows) if rhs is None else as_vector(rhs, rows),
-        )
+        padded = self.unpadded.copy()
+        vector = np.ones(rows) if rhs is None else as_vector(rhs, rows)
         padded.resize((size, size))
         super().__init__(padded, np.pad(vector, (0, size - rows)), name)
         self.inputs = self.inputs | {"least_squares": True}

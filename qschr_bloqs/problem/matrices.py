@@ -126,11 +126,9 @@ class MatrixSource(AnalysedSource):
         self, matrix: MatrixLike, rhs: np.ndarray, note: str, **how: Any
     ) -> "MatrixSource":
         source = MatrixSource(matrix, rhs, self.name, **how)
-        source._rhs_unit, source.inputs, source.notes = (
-            self._rhs_unit,
-            self.inputs,
-            (*self.notes, note),
-        )
+        source._rhs_unit = self._rhs_unit
+        source.inputs = self.inputs
+        source.notes = (*self.notes, note)
         return source
 
     @cached_property
@@ -156,8 +154,8 @@ class MatrixSource(AnalysedSource):
         matrix, rhs, count, noise = found
         note = (
             f"{count:,} of the rows only pin a value. Their columns were moved to the right-hand "
-            "side, "
-            "which leaves x as it is and makes A Hermitian. κ and ξ are those of that system."
+            "side, which leaves x as it is and makes A Hermitian. κ and ξ are those of that "
+            "system."
         )
         try:
             source = self._rewritten(matrix, rhs, note, noise=self.noise + noise, tolerance=NEARLY)

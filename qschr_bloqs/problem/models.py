@@ -142,9 +142,8 @@ class ModelSource(AnalysedSource):
             sigma_min = max(lowest, 1 / (slope * points))
             high = min(high, slope * math.sqrt((points + 1) * (2 * points + 1) / 6))
         method = (
-            f"proved bounds, so κ may be up to {math.sqrt(lowest**2 + skew) / sigma_min:.3g} "
-            "times too high and the cost is an upper bound. For exact figures, give the matrix "
-            "itself"
+            f"proved bounds, so κ may be up to {math.sqrt(lowest**2 + skew) / sigma_min:.3g} times "
+            "too high and the cost is an upper bound. For exact figures, give the matrix itself"
         )
         return SpectralFacts(sigma_min, low, high, method)
 

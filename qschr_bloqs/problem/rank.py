@@ -87,8 +87,7 @@ def _iteratively(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Ranked:
     else:
         raise InputError(
             f"A has a null space of at least {width} dimensions, which is too large to find at "
-            "this "
-            "size. Remove its empty or repeated rows and columns, or cost it as a black box."
+            "this size. Remove its empty or repeated rows and columns, or cost it as a black box."
         )
     null = basis @ right[values <= threshold].conj().T
 
@@ -103,8 +102,7 @@ def _iteratively(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Ranked:
     if least < _LEAST_ITERATED_VALUE:
         raise InputError(
             f"No gap sets the rank of A: it has a singular value near {least:.1g} of its norm, and "
-            "at "
-            "this size that cannot be told from zero. Regularise it, or cost it as a black box."
+            "at this size that cannot be told from zero. Regularise it, or cost it as a black box."
         )
     solution = np.zeros(matrix.shape[1], tall.dtype)
     for _ in range(4):  # each pass removes most of the damping's bias

@@ -107,10 +107,8 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
     if medium := costed.oracles.medium:
         yield (
             f"The solver inverts a preconditioned factor of A, whose κ is {medium.kappa:.3g} "
-            "against A's "
-            f"{costed.target.kappa:.3g}, and a query to it counts as a query to A. Its bounds take "
-            "one "
-            "small classical solve on a coarse grid."
+            f"against A's {costed.target.kappa:.3g}, and a query to it counts as a query to A. Its "
+            "bounds take one small classical solve on a coarse grid."
         )
     if costed.encoding_name == "dense":
         yield "The dense encoding is compiled from a classical SVD of A, so it does not scale."

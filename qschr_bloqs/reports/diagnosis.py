@@ -29,8 +29,7 @@ def why_dear(costed: Costed) -> str | None:
         cure = "a larger error, or a stencil with fewer terms"
     return (
         f"κ = {kappa:.3g} calls for {calls:,} queries to A, and each takes {each:,} T "
-        f"gates{tables}; "
-        f"what would lower that most is {cure}."
+        f"gates{tables}; what would lower that most is {cure}."
     )
 
 

@@ -156,11 +156,10 @@ def _beside_the_paper(rows: list[dict[str, Any]]) -> list[Table | Notes]:
     ]
     reasons = _EXPONENTS["paper" if rows[0]["oracle"] == "SELECT" else "other"]
     fit = (
-        "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1, or "
-        "on the shifted route with the pole at 1 and ξ = κ: "
-        f"over κ from {KAPPAS[0]:g} to {KAPPAS[-1]:g} at δ = {ERRORS[0]:g}, and over δ down to "
-        f"{ERRORS[-1]:g} at κ = {KAPPAS[-1]:g}. The paper's bounds are written with this "
-        "package's κ and ξ."
+        "The powers are fitted to estimates per success for a Hermitian encoding with ξ = 1, or on "
+        f"the shifted route with the pole at 1 and ξ = κ: over κ from {KAPPAS[0]:g} to "
+        f"{KAPPAS[-1]:g} at δ = {ERRORS[0]:g}, and over δ down to {ERRORS[-1]:g} at κ = "
+        f"{KAPPAS[-1]:g}. The paper's bounds are written with this package's κ and ξ."
     )
     return [
         Table("Beside the paper", columns, cells),

@@ -71,9 +71,8 @@ def _task_lead(record: Record) -> str:
         )
     return (
         f"{goal(record)}, to an error of {plan['error']:g}, is expected to take the "
-        f"{plan['method']} "
-        f"method {total['t_count']:.3g} T gates{free} on {record['logical']['qubits']:,} logical "
-        f"qubits{machine}."
+        f"{plan['method']} method {total['t_count']:.3g} T gates{free} on "
+        f"{record['logical']['qubits']:,} logical qubits{machine}."
     )
 
 

@@ -176,17 +176,15 @@ def physical_notes(record: Record) -> list[str]:
     notes = (
         [
             f"The classical time is measured on this machine at {classical['measured_rows']:,} "
-            "rows, and "
-            "extrapolated by that solver's known growth. Memory is ignored."
+            "rows, and extrapolated by that solver's known growth. Memory is ignored."
         ]
         if classical.get("extrapolated")
         else []
     )
     model = (
         f"Physical costs are for {run_name(record)}, by the {physical['model']} surface-code "
-        "model: "
-        f"error rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, failure "
-        f"budget {options['failure_budget']:g}{covers}."
+        f"model: error rate {options['physical_error']:g}, cycle {options['cycle_time']:g} s, "
+        f"failure budget {options['failure_budget']:g}{covers}."
     )
     return [*notes, physical["note"] or model]
 

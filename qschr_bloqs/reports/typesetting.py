@@ -106,10 +106,8 @@ def _plainer(part: sympy.Expr) -> sympy.Expr:
     logs = [f for f in factors if isinstance(f, sympy.log) and f.args[0] != 2]
     if (per_two := 1 / sympy.log(2)) in factors and logs:
         factors = [log2(f.args[0]) if f == logs[0] else f for f in factors if f != per_two]
-    number, powers = (
-        factors[0],
-        [f for f in factors if f.is_Pow and f.base == 2 and f.exp.free_symbols],
-    )
+    number = factors[0]
+    powers = [f for f in factors if f.is_Pow and f.base == 2 and f.exp.free_symbols]
     shift = sympy.log(abs(number), 2) if number.is_Rational else sympy.S.Half
     if powers and (shift.is_Integer or len(powers) > 1):
         exponent = sum(power.exp for power in powers) + (shift if shift.is_Integer else 0)

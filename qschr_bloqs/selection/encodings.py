@@ -166,10 +166,8 @@ def _has_enough(choices: list[Choice], source: Source) -> bool:
 
 
 def _given(source: Source) -> list[Choice]:
-    (encoding, prepare), name = (
-        given_oracles(source),
-        "black box" if source.bloqs is None else "own",
-    )
+    encoding, prepare = given_oracles(source)
+    name = "black box" if source.bloqs is None else "own"
     choices = [Choice(name, encoding, prepare=prepare)]
     if isinstance(encoding, Unshifted):
         shift = Shift(float(encoding.pole * encoding.shifted.alpha))

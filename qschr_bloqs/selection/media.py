@@ -53,8 +53,8 @@ class MultilevelChoice(Choice):
         if medium is None:
             raise InputError(
                 "The multilevel preconditioner takes the poisson and diffusion models with their "
-                "own b, "
-                "such as diffusion:dim=3,size=1023. For any other system use --precondition auto."
+                "own b, such as diffusion:dim=3,size=1023. For any other system use --precondition "
+                "auto."
             )
         if medium.misfit:
             raise InputError(

@@ -123,10 +123,8 @@ class Options:
         return self.is_blind or self.readout is not None
 
     def recorded(self) -> dict[str, Any]:
-        kernel, readout = (
-            getattr(self.kernel, "name", self.kernel),
-            self.readout and self.readout.text,
-        )
+        kernel = getattr(self.kernel, "name", self.kernel)
+        readout = self.readout and self.readout.text
         return attrs.asdict(self, recurse=False) | {"kernel": kernel, "readout": readout}
 
     @property

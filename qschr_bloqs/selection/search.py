@@ -100,10 +100,8 @@ def _ever_narrower(
     candidate: Candidate, options: Options, narrow: bool
 ) -> Iterator[tuple[Target, Request, bool]]:
     source, choice, kernel = candidate.source, candidate.choice, options.chosen_kernel
-    target, bits = (
-        nominal_target(source, choice.alpha, options, on_factor=candidate.route.multilevel),
-        options.entry_bits,
-    )
+    target = nominal_target(source, choice.alpha, options, on_factor=candidate.route.multilevel)
+    bits = options.entry_bits
     if choice.refine and not options.has_task:  # a read-out pays for its error linearly
         target = attrs.evolve(target, matrix_share=TABLED_MATRIX_SHARE)
     if source.deficiency:
@@ -149,8 +147,7 @@ def _check_least_squares(candidate: Candidate, options: Options, target: Target)
     if options.has_task:
         raise InputError(
             f"{outside}. Finding ξ takes a reflection, which is wrong there, so only the state can "
-            "be "
-            "costed, with ξ known. Or project b on the range first."
+            "be costed, with ξ known. Or project b on the range first."
         )
     if candidate.route.reflects:
         raise InputError(

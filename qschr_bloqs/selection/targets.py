@@ -61,8 +61,7 @@ def rounded_target(
         if nominal.sensitivity * dropped / oracles.alpha >= drift / 2:
             raise InputError(
                 f"The singular values of A that are taken as zero can move x by {drift:.2g}, and "
-                "the "
-                f"error asked for is {nominal.error:g}. Allow a larger error, or remove the "
+                f"the error asked for is {nominal.error:g}. Allow a larger error, or remove the "
                 "dependent columns."
             )
         raise InputError(

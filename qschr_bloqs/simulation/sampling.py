@@ -46,10 +46,8 @@ def sample_compact(
     if not (kept := int(counts.sum())):
         raise InputError(f"None of the {shots:,} shots passed post-selection. Take more shots.")
     amplitudes = compact.circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
-    noiseless, exact = (
-        np.abs(amplitudes[: system.size]) ** 2,
-        np.abs(unit(system.solution())) ** 2,
-    )
+    noiseless = np.abs(amplitudes[: system.size]) ** 2
+    exact = np.abs(unit(system.solution())) ** 2
     # The half count keeps the error bar of an empty row from being zero.
     smoothed = (counts + 0.5) / (kept + 1)
     gates = (

@@ -63,10 +63,8 @@ def verified(
 
     states, rhs_gates = _block(prepare, prepare.bits, np.zeros(1, int), seed, report(1))
     rhs = scipy.sparse.csc_array((unit(system.rhs), (places, 0 * places)), (rows, 1))
-    rhs_error, rhs_bound = (
-        max(_longest_column(s * oracles.rhs_phase - rhs) for s in states),
-        float(prepare.error) + _rounding(prepare),
-    )
+    rhs_error = max(_longest_column(s * oracles.rhs_phase - rhs) for s in states)
+    rhs_bound = float(prepare.error) + _rounding(prepare)
     report(1)(1)
     return {
         "columns": count, "largest_error": error, "bound": bound, "rhs_error": rhs_error,
@@ -84,10 +82,8 @@ def _block(
     """
     progress(0)
     program = lower(bloq, measured=True, limit=_MOST_GATES)
-    gradient, others = (
-        range(bloq.register_bits, bloq.signature_bits),
-        range(bits, bloq.register_bits),
-    )
+    gradient = range(bloq.register_bits, bloq.signature_bits)
+    others = range(bits, bloq.register_bits)
     start = {wire: inputs >> (bits - 1 - wire) & 1 for wire in range(bits)}
 
     def report(run: int, done: int) -> None:

@@ -104,10 +104,8 @@ def _best_setting(
     filter_price: Price | None,
 ) -> tuple[float, int, int]:
     """The lowest cost per success, with the index of its kappa and its rounds."""
-    target, per_xi = (
-        request.target,
-        design.gain / (kappas * effective_s(factors, request.target.residual)),
-    )
+    target = request.target
+    per_xi = design.gain / (kappas * effective_s(factors, request.target.residual))
     low, high = per_xi * target.xi_low, per_xi * target.xi_high
     ideal = (_TURNS / np.arcsin(np.minimum(low, 1)) - 1) / 2
     rounds: Any = np.maximum(np.concatenate([np.floor(ideal), np.ceil(ideal)]), 0)

@@ -160,10 +160,8 @@ class TiledInversions(ScanAndTry):
             for low, high in zip(self.edges, self.edges[1:], strict=False)
         ]
         self.queries = np.array([_queries(plan) for plan in self.plans], float)
-        self.main, self.test = (
-            self.plans[self.queries.argmax()],
-            self._stage(_TEST_RIPPLE, reflects=False),
-        )
+        self.main = self.plans[self.queries.argmax()]
+        self.test = self._stage(_TEST_RIPPLE, reflects=False)
         tried = min(_TILES_TRIED, count)
         first = np.searchsorted(self.edges, self.scan.levels / 3, side="right") - 1
         self.tiles = np.clip(first, 0, count - tried) + np.arange(tried)[:, None]

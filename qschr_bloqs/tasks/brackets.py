@@ -27,13 +27,11 @@ class Bracket(abc.ABC):
     def __init__(
         self, request: Request, route: Route, known: Range, ratio: float, tail: float
     ) -> None:
-        self.request, self.route, self.known, self.ratio, self.tail = (
-            request,
-            route,
-            known,
-            ratio,
-            tail,
-        )
+        self.request = request
+        self.route = route
+        self.known = known
+        self.ratio = ratio
+        self.tail = tail
 
     @abc.abstractmethod
     def estimations(self, xi: Range) -> list[AmplitudeEstimation]:

@@ -30,10 +30,8 @@ class Interference(ReadoutJob):
         self.vector, self.row = vector, row
         bits = sum(axis.bits for axis in self.oracles.axes) or self.oracles.prepare.bits
         if row is None:
-            tolerance, limit = (
-                _REFERENCE_SHARE * self.error,
-                -1 if self.request.narrow else self.request.swap_limit,
-            )
+            tolerance = _REFERENCE_SHARE * self.error
+            limit = -1 if self.request.narrow else self.request.swap_limit
             self.reference: Preparation = cheapest_state(vector, axes, tolerance, None, limit)
         else:
             self.reference = BasisState(bits, place_of(row, axes))
@@ -67,10 +65,8 @@ class Functional(Interference):
         readout = self.readout
         vector = None if readout.vector is None else np.asarray(readout.vector)
         self._compare_with(vector, readout.rows[0] if readout.kind == "entry" else None)
-        self._bias, root = (
-            (0.1 if self.route.reflects else 0.12) * self.error,
-            math.sqrt(len(self.turns)),
-        )
+        self._bias = (0.1 if self.route.reflects else 0.12) * self.error
+        root = math.sqrt(len(self.turns))
         if self.route.reflects:
             self._find_xi(ratio_for(0.53 * self.error / root), 0.45)
         else:

@@ -52,11 +52,9 @@ class BlindSamples(Job):
     def __init__(self, request: Request, route: Route, count: int) -> None:
         super().__init__(request)
         self.solve, self.count = blind_solve(request, route), count
-        self.main, self.errors, self.slack = (
-            self.solve.main,
-            self.solve.errors,
-            self.solve.slack * count,
-        )
+        self.main = self.solve.main
+        self.errors = self.solve.errors
+        self.slack = self.solve.slack * count
 
     @property
     def synthesis_error(self) -> float:

@@ -44,10 +44,8 @@ def read_harwell_boeing(lines: list[str]) -> Contents:
     cards = lines[1].split()
     if len(cards) not in (4, 5) or not all(re.fullmatch("[0-9]{1,14}", card) for card in cards):
         raise InputError(f"Line 2 should give four or five counts of lines, not {lines[1][:40]!r}.")
-    has_rhs, formats = (
-        len(cards) == 5 and int(cards[4]) > 0,
-        re.findall(r"\(.*?\)", lines[3].upper().replace(" ", "")),
-    )
+    has_rhs = len(cards) == 5 and int(cards[4]) > 0
+    formats = re.findall(r"\(.*?\)", lines[3].upper().replace(" ", ""))
     reader, parts = _Cards(lines, 4 + has_rhs, formats), 1 + (field == "C")
     starts, row = reader.read(columns + 1) - 1, reader.read(count) - 1
     if starts[0] != 0 or starts[-1] != count or (np.diff(starts) < 0).any() or (starts % 1).any():

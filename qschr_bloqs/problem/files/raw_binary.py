@@ -102,9 +102,7 @@ def _petsc_objects(data: bytes, index: np.dtype, scalar: str) -> list[np.ndarray
         if count == -1:  # dense
             objects.append(stream.take(scalar, rows * columns).reshape(rows, columns))
             continue
-        starts, places = (
-            np.cumsum([0, *stream.take(index, rows).tolist()]),
-            stream.take(index, count),
-        )
+        starts = np.cumsum([0, *stream.take(index, rows).tolist()])
+        places = stream.take(index, count)
         objects.append(_rows(stream.take(scalar, count), places, starts, (rows, columns)))
     return objects
