@@ -12,9 +12,20 @@ class InputError(ValueError):
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        close = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
-        hint = f" Did you mean {close[0]!r}?" if close else ""
+        hint = _nearest(str(value).lower(), choices)
         raise InputError(f"Unknown {what} {value!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def require_key(what: str, name: str, known: Collection[str]) -> None:
+    """For a long list, which is given only if nothing in it is near."""
+    if name not in known and (hint := _nearest(name, known)):
+        raise InputError(f"Unknown {what} {name!r}.{hint}")
+    require_choice(what, name, known)
+
+
+def _nearest(name: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
 
 
 def require_number(

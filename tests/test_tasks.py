@@ -21,7 +21,7 @@ from qschr_bloqs.cli import main
 from qschr_bloqs.problem.system import source_of
 from qschr_bloqs.selection.options import Options
 from qschr_bloqs.simulation import spectral
-from qschr_bloqs.simulation.machines import Gates, Spectral
+from qschr_bloqs.simulation.machines import Spectral, StateVectors
 from qschr_bloqs.simulation.outcomes import compared
 from qschr_bloqs.solvers import methods
 from qschr_bloqs.tasks import circuits
@@ -249,7 +249,7 @@ def test_samples_follow_the_solution(count, stage):
     assert scipy.stats.chisquare(seen, count * weights / weights.sum()).pvalue > 1e-3
 
 
-class Both(Gates):
+class Both(StateVectors):
     """Runs the gates, and holds each distribution to the spectral one."""
 
     def readings(self, circuit, estimation):
@@ -297,7 +297,7 @@ def test_the_gates_leave_x_with_the_phase_that_a_readout_takes_out(method, route
     ).job
     prepared = job._prepared(job.known, 0.2)
     x = np.linalg.solve(matrix / job.oracles.alpha, rhs / 2)
-    found = Gates("qsim", 2, ()).kept(prepared.circuit) / prepared.gain
+    found = StateVectors("qsim", 2, ()).kept(prepared.circuit) / prepared.gain
     assert np.linalg.norm(
         found * (np.linalg.norm(x) if job.route.reflects else 1) - x
     ) <= 0.25 * np.linalg.norm(x)
@@ -315,7 +315,11 @@ def test_a_padded_grids_rows_are_read_by_their_own_numbers(readout):
         error=0.25,
         encoding="stencil",
     )
-    job, exact, gates = costed.job, machine_for(costed), Gates("qsim", 9, costed.oracles.axes)
+    job, exact, gates = (
+        costed.job,
+        machine_for(costed),
+        StateVectors("qsim", 9, costed.oracles.axes),
+    )
     if readout == "vector":
         test = job._test(job._steps(job.known)[0], -1j)[1]
         np.testing.assert_allclose(*(np.abs(m.fringes(test)) for m in (gates, exact)), atol=1e-4)

@@ -35,8 +35,8 @@ def estimate(
         error: The allowed distance of the post-selected state, up to a global phase.
         method: "paper", "tuned", "qsvt", "kernel-reflection", or "best" for the cheapest of them.
         **options: `precondition`, `xi`, `xi_factor`, `kernel`, `encoding`, `scale`, `synthesis`,
-            `max_qubits`, `overrides`, `physical_model`, `physical_error`, `cycle_time` and
-            `failure_budget`. See docs/usage.md.
+            `max_qubits`, `overrides`, `readout`, `confidence`, `physical_model`, `physical_error`,
+            `cycle_time` and `failure_budget`. See docs/usage.md.
     """
     chosen = Options.of({"error": error, "method": method, **options})
     source = checked(source_of(system))
@@ -49,9 +49,8 @@ def estimate_beside_the_best(system: LinearSystem, options: dict[str, Any]) -> E
     if options.get("method") == "best":
         return found
     try:
-        best = ranked_tasks(source, with_readout(source, Options.of(options | {"method": "best"})))[
-            0
-        ]
+        every_method = with_readout(source, Options.of(options | {"method": "best"}))
+        best = ranked_tasks(source, every_method)[0]
     except InputError:
         return found
     rival = {

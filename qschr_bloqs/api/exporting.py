@@ -6,6 +6,8 @@ import warnings
 from pathlib import Path
 from typing import Unpack
 
+import cirq
+
 from ..circuits.cirq_circuits import to_cirq, to_json
 from ..circuits.compact import DISCLAIMER, compact_circuit
 from ..circuits.depth import Depth, depth_of
@@ -16,6 +18,7 @@ from ..circuits.qref import to_qref
 from ..errors import import_extra, require_choice
 from ..problem.system import LinearSystem, source_of
 from ..reports.saving import write_atomically
+from ..selection.costed import Costed
 from ..simulation import devices
 from ..simulation.precision import export_note
 from ..simulation.probing import checked, probed
@@ -59,17 +62,8 @@ def export(
     elif to == "qref":
         text = json.dumps(to_qref(costed.bloq, costed.t_per_rotation), separators=(",", ":")) + "\n"
     else:
-        circuit = devices.compile_for(
-            compact_circuit(
-                costed.source.entries_for_checking().invertible(), costed.options.error
-            ),
-            *devices.willow(),
-        )
-        import_extra("cirq_google", "google").CircuitSerializer().serialize(
-            circuit
-        )  # as the service would
+        text = to_json(_for_willow(costed))
         warnings.warn(DISCLAIMER, stacklevel=2)
-        text = to_json(circuit)
     if depth is not None and (note := export_note(costed)):
         warnings.warn(note, stacklevel=2)
     if path is not None:
@@ -77,6 +71,14 @@ def export(
     exported = Exported(text)
     exported.depth = depth
     return exported
+
+
+def _for_willow(costed: Costed) -> cirq.Circuit:
+    system = costed.source.entries_for_checking().invertible()
+    circuit = devices.compile_for(compact_circuit(system, costed.options.error), *devices.willow())
+    # The service would refuse what its serializer does.
+    import_extra("cirq_google", "google").CircuitSerializer().serialize(circuit)
+    return circuit
 
 
 class Exported(str):

@@ -12,12 +12,12 @@ from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
 from ..problem.sources import Source
 from ..problem.system import LinearSystem, source_of
-from ..reports.record import plain
+from ..reports.record import as_json
 from ..reports.results import Simulation
 from ..selection.costed import Costed
 from ..selection.options import Options
 from ..simulation import spectral, statevector
-from ..simulation.machines import Gates, Spectral, implied_xi
+from ..simulation.machines import Spectral, StateVectors, implied_xi
 from ..simulation.outcomes import compared, compared_state, in_users_units
 from ..simulation.precision import precision_note
 from ..simulation.probing import probed
@@ -55,7 +55,7 @@ def simulate(
             "willow" samples the compact circuit. By default "spectral", or "willow" with a sampler.
         shots: For "willow". By default 10,000.
         seed: For the measurements of "willow", of a read-out or of a search for xi.
-        sampler: cirq.Sampler | None `cirq.Sampler`, in place of the noisy Willow virtual machine.
+        sampler: Any `cirq.Sampler`, in place of the noisy Willow virtual machine.
         device: The `cirq.Device` to compile for, in place of Willow.
         calibration: That device's `cirq_google.Calibration`, to choose its best qubits.
         progress: Called with (done, total) during long runs.
@@ -93,7 +93,7 @@ def simulate(
             warnings.warn(note, stacklevel=2)
             notes.append(note)
     record = full_record(costed, ranking, chosen, *notes)
-    return Simulation(record | {"simulation": plain({"backend": backend} | outcome)}, costed.bloq)
+    return Simulation(record | {"simulation": as_json({"backend": backend} | outcome)}, costed.bloq)
 
 
 def _run(
@@ -105,7 +105,7 @@ def _run(
     if backend == "spectral":
         evaluate = spectral.evaluator(costed, system, progress)
     else:
-        machine = Gates(backend, system.size, costed.oracles.axes, seed, progress)
+        machine = StateVectors(backend, system.size, costed.oracles.axes, seed, progress)
     sampler = machine or Spectral(*dense, seed)
     if isinstance(costed, CostedJob):
         found = compared(costed.job.run(sampler), costed, system)

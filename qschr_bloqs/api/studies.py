@@ -13,10 +13,10 @@ import attrs
 from ..errors import InputError
 from ..planning.kernels import Kernel
 from ..problem.models import names_a_model
-from ..problem.system import LinearSystem, open_system, source_of
+from ..problem.system import BLACK_BOX_KEYS, READING_KEYS, LinearSystem, open_system, source_of
 from ..reports.document import Record
-from ..reports.record import SCHEMA, plain, versions
-from ..reports.study_file import BLACK_BOX_KEYS, READING_KEYS, StudyPlan, parse_study, read_study
+from ..reports.record import SCHEMA, as_json, versions
+from ..reports.study_file import StudyPlan, parse_study, read_study
 from ..reports.study_report import StudyReport, result_columns
 from ..selection.options import Options
 from ..selection.readouts import Readout
@@ -168,7 +168,7 @@ def _recorded(value: Any) -> Any:
         return list(map(_recorded, value))
     if isinstance(value, LinearSystem):
         return source_of(value).name
-    value = plain(value)
+    value = as_json(value)
     if (
         isinstance(value, str | int | None)
         or isinstance(value, float)

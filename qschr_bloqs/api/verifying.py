@@ -4,7 +4,7 @@ from typing import Unpack
 
 from ..errors import InputError, require_whole
 from ..problem.system import LinearSystem, source_of
-from ..reports.record import plain
+from ..reports.record import as_json
 from ..reports.results import Verification
 from ..selection.options import Options
 from ..simulation.statevector import Progress
@@ -50,5 +50,5 @@ def verify(
         )
     outcome = verified(costed.oracles, costed.source.explicit(), columns, seed, progress)
     return Verification(
-        full_record(costed, ranking, chosen) | {"verification": plain(outcome)}, costed.bloq
+        full_record(costed, ranking, chosen) | {"verification": as_json(outcome)}, costed.bloq
     )

@@ -1,6 +1,7 @@
 """What the solvers need from an encoding of A and a preparation of b."""
 
 import abc
+from typing import ClassVar
 
 import attrs
 from qualtran.bloqs.block_encoding import BlockEncoding
@@ -86,6 +87,34 @@ class InverseEncoding(Inverse, Encoding):
 
     def adjoint(self) -> Encoding:
         return self.bloq
+
+
+class BuiltOn(Encoding):
+    """An encoding that has another's registers, and perhaps a few more qubits in front of each."""
+
+    encoding: Encoding
+    _more_system: ClassVar[int] = 0
+    _more_ancillas: ClassVar[int] = 0
+
+    @property
+    def system_bitsize(self) -> Size:
+        return self.encoding.system_bitsize + self._more_system
+
+    @property
+    def ancilla_bitsize(self) -> Size:
+        return self.encoding.ancilla_bitsize + self._more_ancillas
+
+
+class ScaledAlike(BuiltOn):
+    """One that also has the other's normalisation and error."""
+
+    @property
+    def alpha(self) -> Real:
+        return self.encoding.alpha
+
+    @property
+    def epsilon(self) -> Real:
+        return self.encoding.epsilon
 
 
 class MatrixOracle(Encoding):

@@ -5,11 +5,11 @@ import attrs
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import constant, increment, less_than
 from ..primitives.gates import Script
-from ..primitives.logic import when_equal
+from ..primitives.logic import choose_evenly, when_equal
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits
 from .base import MatrixOracle
-from .materials import Materials, choose_axis
+from .materials import Materials
 
 
 @attrs.frozen(cache_hash=True)
@@ -57,7 +57,7 @@ class DiffusionEncoding(MatrixOracle):
         dim, size = self.materials.dim, self.bits + 1
         direction, sides, stays, outside = split(ancilla, index_bits(dim), dim, 1)
         with s.frame() as undo:
-            choose_axis(s, direction, dim)
+            choose_evenly(s, direction, dim)
             s.hadamards(sides, dim)
             fine = []
             for axis, position in enumerate(split(system, *[self.bits] * dim)[:dim]):

@@ -2,14 +2,13 @@
 
 import attrs
 
-from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
-from .base import Encoding
+from .base import Encoding, ScaledAlike
 
 
 @attrs.frozen(cache_hash=True)
-class Dilation(Encoding):
+class Dilation(ScaledAlike):
     """|0><1| A + |1><0| A†, as its own inverse. One query if A's encoding is, and otherwise two.
 
     The new qubit leads `system`. With b in the upper block, x comes out in the lower one.
@@ -20,24 +19,9 @@ class Dilation(Encoding):
 
     label = "Dilation"
     oracle = "dilation"
+    _more_system = 1
 
     encoding: Encoding
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize + 1
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize
-
-    @property
-    def alpha(self) -> Real:
-        return self.encoding.alpha
-
-    @property
-    def epsilon(self) -> Real:
-        return self.encoding.epsilon
 
     @property
     def self_inverse(self) -> bool:

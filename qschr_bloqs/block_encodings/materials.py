@@ -11,7 +11,7 @@ from ..primitives.erasure import Read
 from ..primitives.gates import Script
 from ..primitives.lookup import looked_up
 from ..primitives.multiplexers import AngleTable, angle_source
-from ..primitives.script import Wire, Wires, Wiring
+from ..primitives.script import Wire, Wiring
 from ..primitives.sizes import index_bits
 
 _MOST_EXACT_VALUES = 8
@@ -74,13 +74,3 @@ class Materials:
                 with looked_up(s, Read(2**bits, bits, size, codes), cell) as code, s.under(control):
                     source.ry(s.data(lambda: angles(values)), code, size, self.count, target)
                 s.control = control
-
-
-def choose_axis(s: Script, direction: Wires, dim: int) -> None:
-    """Equal amplitudes on the numbers below `dim`."""
-    if dim == 2:
-        s.h(direction[0])
-    elif dim == 3:
-        s.ry(2 * math.asin(3**-0.5), direction[0])
-        with s.unless(direction[0]):
-            s.h(direction[1])

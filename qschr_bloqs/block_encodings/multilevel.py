@@ -15,12 +15,12 @@ import attrs
 from ..planning.quantities import Size
 from ..primitives.arithmetic import Add, increment, less_than
 from ..primitives.gates import Script
-from ..primitives.logic import when_equal
+from ..primitives.logic import choose_evenly, when_equal
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
 from .base import MatrixOracle, Preparation
-from .materials import Materials, choose_axis
+from .materials import Materials
 
 
 class Place(NamedTuple):
@@ -60,7 +60,7 @@ class Shells:
 
     def spread(self, s: Script, place: Place) -> None:
         """A direction at random, and each sign in |->."""
-        choose_axis(s, place.direction, self.dim)
+        choose_evenly(s, place.direction, self.dim)
         s.xor_constant(-1, place.signs, self.dim)
         s.hadamards(place.signs, self.dim)
 

@@ -1,6 +1,5 @@
 """The coefficients of a linear combination of unitaries, and the gates that weight it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +11,7 @@ from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import UNKNOWN, Data, as_data
 from ..primitives.gates import Script
+from ..primitives.logic import choose_evenly
 from ..primitives.multiplexers import ExactAngles, LoadState
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
@@ -74,9 +74,7 @@ class Terms:
         uneven, even = split(index, uneven_bits)
         with s.frame() as undo:
             if self.thirds:
-                s.ry(2 * math.asin(3**-0.5), uneven[0])
-                with s.unless(uneven[0]):
-                    s.h(uneven[1])
+                choose_evenly(s, uneven, 3)
             elif uneven_bits != 0:
                 s.add(LoadState(uneven_bits, s.data(self._amplitudes)), uneven)
             s.hadamards(even, self.even_bits)

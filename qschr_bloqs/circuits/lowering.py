@@ -21,6 +21,7 @@ from ..primitives.sizes import is_number
 
 MOST_GATES = 5_000_000
 
+FIXED_PHASES = {"s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
 _NAMES = {
     basic.XGate: "x", basic.ZGate: "z", basic.Hadamard: "h", basic.CNOT: "cx", basic.CZ: "cz",
     basic.Toffoli: "ccx", basic.TwoBitSwap: "swap", basic.TwoBitCSwap: "cswap", Free: "free",

@@ -7,18 +7,11 @@ qubit if one of those others is about to change, or if it is used in any other w
 import math
 from typing import Any, NamedTuple
 
-from .lowering import Op, Program, WirePool
+from .lowering import FIXED_PHASES, Op, Program, WirePool
 
 Literal = tuple[int, int]  # a wire, and the value it must have
 
-_PHASES = {
-    "z": math.pi,
-    "cz": math.pi,
-    "s": math.pi / 2,
-    "sdg": -math.pi / 2,
-    "t": math.pi / 4,
-    "tdg": -math.pi / 4,
-}
+_PHASES = FIXED_PHASES | {"z": math.pi, "cz": math.pi}
 _CONTROLLED = {"cx": ("x", 1), "ccx": ("x", 2), "cswap": ("swap", 1)}
 
 

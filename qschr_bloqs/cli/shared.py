@@ -12,7 +12,6 @@ import click
 from ..errors import InputError
 
 DEFAULT_SYSTEM = "poisson:dim=1,size=64"
-_BLACK_BOX = ("kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas", "pole")
 _QUIET_SECONDS = 1.0
 
 
@@ -177,15 +176,15 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 def problem(options: dict[str, Any], output: Path | None) -> tuple[Any, dict[str, Any]]:
     """The system, and the remaining options as the library's keywords."""
-    from ..problem.system import LinearSystem, open_system
+    from ..problem.system import BLACK_BOX_KEYS, READING_KEYS, LinearSystem, open_system
 
     options = given(options)
     name, rhs = options.pop("system", None), options.pop("rhs", None)
     protect_inputs(output, name, rhs, options.get("readout", "").partition("overlap:")[2])
     if "overrides" in options:
         options["overrides"] = dict(map(_override, options["overrides"]))
-    reading = {key: options.pop(key) for key in ("least_squares", "input_format") if key in options}
-    if not (box := {key: options.pop(key) for key in _BLACK_BOX if key in options}):
+    reading = {key: options.pop(key) for key in READING_KEYS if key in options}
+    if not (box := {key: options.pop(key) for key in BLACK_BOX_KEYS if key in options}):
         return open_system(DEFAULT_SYSTEM if name is None else name, rhs, **reading), options
     flag = "--" + next(iter(box)).replace("_", "-")
     if name or rhs or reading:

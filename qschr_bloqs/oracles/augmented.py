@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import BuiltOn, Encoding
 from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
 from ..primitives.script import Wires, split
@@ -12,7 +12,7 @@ from ..primitives.scripted import Scripted
 
 
 @attrs.frozen(cache_hash=True)
-class Augmented(Encoding):
+class Augmented(BuiltOn):
     """A / alpha where the leading qubit is 0, and exp(i acos(1 / xi)) / xi where it is 1.
 
     That phase lets one And and one rotation make the entry. It only turns the phase of the result.
@@ -20,17 +20,11 @@ class Augmented(Encoding):
 
     label = "A ⊕ 1/ξ"
     oracle = "augmentation"
+    _more_system = 1
+    _more_ancillas = 1
 
     encoding: Encoding
     xi: Real
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize + 1
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize + 1
 
     @property
     def epsilon(self) -> Real:

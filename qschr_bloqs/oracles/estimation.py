@@ -1,8 +1,6 @@
 """Reading a number out of a circuit: the Hadamard test, a range of rows, amplitude estimation."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import attrs
 
@@ -16,7 +14,7 @@ from ..primitives.script import Wire, Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import half_up, index_bits, is_number
 from .fourier import Fourier
-from .reflection import Reflection
+from .reflection import Reflection, turned_round
 from .windows import Window
 
 
@@ -173,14 +171,6 @@ class AmplitudeEstimation(Scripted):
         sign, index = split(reading, 1)
         on_flag = Reflection(self.circuit.registers["flag"])
 
-        @contextmanager
-        def turned(bit: Wire) -> Iterator[None]:
-            with s.under(bit):
-                s.add(on_flag, inner[-1])
-            yield
-            with s.under(bit):
-                s.add(on_flag, inner[-1])
-
         def rounds(count: Size) -> None:
             for _ in s.loop(count):
                 s.add(on_flag, inner[-1])
@@ -197,7 +187,7 @@ class AmplitudeEstimation(Scripted):
         s.add(self.circuit, *inner)
         self._negate_angle(s, index[-1], inner[-1])
         for place in s.loop(bits - 1):
-            with turned(index[-2 - place]):
+            with turned_round(s, index[-2 - place], on_flag, inner[-1]):
                 rounds(0 if s.counting else 2**place)
         rounds(pairs - (0 if s.counting else 2 ** (bits - 1) - 1))
         self._negate_angle(s, sign[0], inner[-1])

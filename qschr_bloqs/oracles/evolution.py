@@ -114,7 +114,7 @@ class Evolution(Scripted):
 
 
 @attrs.frozen(cache_hash=True)
-class TwoWayEvolution(Scripted):
+class TwoWayEvolution(Evolution):
     """The same series in half the walk steps, none of which has a controlled query.
 
     One signal qubit turns the walk round, which takes only controlled reflections. The other
@@ -132,16 +132,10 @@ class TwoWayEvolution(Scripted):
     """
 
     label = "exp(iHt), two-way"
-    oracle = "signal processing"
-
-    encoding: Encoding
-    time: Real
-    degree: Size
-    switched: bool = attrs.field(default=False, kw_only=True)
 
     @property
     def registers(self) -> dict[str, Size]:
-        return {"switch": int(self.switched), "signal": 2, **self.encoding.registers}
+        return super().registers | {"signal": 2}
 
     def script(
         self, s: Script, switch: Wires, signal: Wires, system: Wires, ancilla: Wires, /

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from qualtran import DecomposeTypeError
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import BuiltOn, Encoding
 from ..errors import InputError
 from ..planning.grid import gauss_rule, select_times
 from ..planning.polynomials import Polynomial
@@ -163,7 +163,7 @@ class TimeIntegral(Encoding):
 
 
 @attrs.frozen(cache_hash=True)
-class SineAverage(Encoding):
+class SineAverage(BuiltOn):
     """The mean of p(t H† / T) over N_t midpoints, in one sequence for all. Not in the paper.
 
     With p a sine, this is what is left of `TimeIntegral` under an odd kernel. H need not be
@@ -185,10 +185,6 @@ class SineAverage(Encoding):
     def _sequence(self) -> SingularValueTransform:
         ramped = Tensor([TimeRamp(self.step_bits), self.encoding])
         return SingularValueTransform(ramped, self.polynomial, of_adjoint=True)
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
 
     @property
     def ancilla_bitsize(self) -> Size:

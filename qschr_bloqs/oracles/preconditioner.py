@@ -11,7 +11,7 @@ import math
 
 import attrs
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import Encoding, ScaledAlike
 from ..block_encodings.dilation import Dilation
 from ..errors import require_number
 from ..planning.quantities import Real, Size
@@ -101,7 +101,7 @@ class Preconditioner(Encoding):
 
 
 @attrs.frozen(cache_hash=True)
-class Preconditioned(Encoding):
+class Preconditioned(ScaledAlike):
     """O_b† S A, in one query to each. It has the singular values of SA, and b is its zero state.
 
     Args:
@@ -110,25 +110,10 @@ class Preconditioned(Encoding):
     """
 
     label = "SA"
+    _more_ancillas = 1
 
     encoding: Encoding
     preconditioner: Preconditioner
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize + 1
-
-    @property
-    def alpha(self) -> Real:
-        return self.encoding.alpha
-
-    @property
-    def epsilon(self) -> Real:
-        return self.encoding.epsilon
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         damped, inner = split(ancilla, 1)
@@ -146,10 +131,7 @@ class PreconditionedDilation(Preconditioned):
 
     label = "SA dilated"
     oracle = "preconditioner"
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize + 1
+    _more_system = 1
 
     @property
     def self_inverse(self) -> bool:

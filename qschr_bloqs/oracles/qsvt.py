@@ -3,10 +3,9 @@
 import attrs
 import numpy as np
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import BuiltOn, Encoding
 from ..planning.phase_factors import rotation_angles
 from ..planning.polynomials import HEADROOM, Polynomial
-from ..planning.quantities import Size
 from ..planning.resolvents import Resolvent, Series
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
@@ -16,7 +15,7 @@ from .evolution import Walk
 
 
 @attrs.frozen(cache_hash=True)
-class SingularValueTransform(Encoding):
+class SingularValueTransform(BuiltOn):
     """Applies a real polynomial to the singular values, in one uncontrolled query a degree.
 
     For A / alpha = U S V†, an odd polynomial gives U p(S) V† and an even one V p(S) V†.
@@ -32,18 +31,11 @@ class SingularValueTransform(Encoding):
 
     label = "QSVT"
     oracle = "signal processing"
+    _more_ancillas = 1
 
     encoding: Encoding
     polynomial: Polynomial
     of_adjoint: bool = attrs.field(default=False, kw_only=True)
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize + 1
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         signal, inner = split(ancilla, 1)
@@ -77,7 +69,7 @@ class SingularValueTransform(Encoding):
 
 
 @attrs.frozen(cache_hash=True)
-class WalkPolynomial(Encoding):
+class WalkPolynomial(BuiltOn):
     """A series of both parities by phase factors: one controlled walk step and a rotation a degree.
 
     Its block is the series, times 1 - `HEADROOM` over its `peak`.
@@ -88,17 +80,10 @@ class WalkPolynomial(Encoding):
 
     label = "GQSP"
     oracle = "signal processing"
+    _more_ancillas = 1
 
     encoding: Encoding
     series: Series
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize + 1
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         (signal, inner), angles = split(ancilla, 1), s.data(self._angles)

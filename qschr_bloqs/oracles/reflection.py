@@ -1,11 +1,14 @@
 """Reflections about an encoding's block."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import attrs
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import BuiltOn, Encoding
 from ..planning.quantities import Size
 from ..primitives.gates import Script
-from ..primitives.script import Wires
+from ..primitives.script import Wire, Wires
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import positive_part
 
@@ -45,21 +48,23 @@ class Reflection(Scripted):
         s.control = control
 
 
+@contextmanager
+def turned_round(s: Script, when: Wire, reflection: Reflection, target: Wires) -> Iterator[None]:
+    """Steps of a walk that stand between two more of its reflections run backwards."""
+    with s.under(when):
+        s.add(reflection, target)
+    yield
+    with s.under(when):
+        s.add(reflection, target)
+
+
 @attrs.frozen(cache_hash=True)
-class Doubled(Encoding):
+class Doubled(BuiltOn):
     """2 M† M - 1 for an encoding of M: there, a reflection, and back."""
 
     label = "2M†M − 1"
 
     encoding: Encoding
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.encoding.ancilla_bitsize
 
     @property
     def self_inverse(self) -> bool:

@@ -5,13 +5,13 @@ There are no phase factors, and no rotation in a step.
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
+from functools import partial
 
 import attrs
 import numpy as np
 
-from ..block_encodings.base import Encoding
+from ..block_encodings.base import BuiltOn, Encoding
 from ..errors import InputError
 from ..planning import symbols as y
 from ..planning.polynomials import Filter, Polynomial
@@ -25,7 +25,7 @@ from ..primitives.naming import Naming
 from ..primitives.script import Wire, Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import half_up, index_bits, is_number
-from .reflection import Reflection
+from .reflection import Reflection, turned_round
 
 Weighted = Filter | Resolvent | Prolate
 
@@ -157,13 +157,7 @@ class PowerSelect(Scripted):
         bits = self.bits - single
         turns, last = split(index, bits)
 
-        @contextmanager
-        def turned(bit: Wire) -> Iterator[None]:
-            with s.under(bit):
-                s.add(reflection, ancilla)
-            yield
-            with s.under(bit):
-                s.add(reflection, ancilla)
+        turned = partial(turned_round, s, reflection=reflection, target=ancilla)
 
         def pairs(count: Size, first_turned_by: Wire | None = None) -> None:
             for _ in s.loop(count):
@@ -191,7 +185,7 @@ class PowerSelect(Scripted):
 
 
 @attrs.frozen(cache_hash=True)
-class WindowedWalk(Encoding):
+class WindowedWalk(BuiltOn):
     """A window, the select over powers, and the window undone.
 
     With a `Filter` F its block is F of the encoding's singular values, with no headroom.
@@ -211,10 +205,6 @@ class WindowedWalk(Encoding):
         default=attrs.Factory(lambda self: window_bits(self.series), takes_self=True), kw_only=True
     )
     angles: AngleTable | None = attrs.field(default=None, kw_only=True)
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.encoding.system_bitsize
 
     @property
     def ancilla_bitsize(self) -> Size:

@@ -19,7 +19,7 @@ from ..planning.quantities import Size
 from .data import Data, as_data
 from .gates import Script
 from .logic import each_address
-from .lookup import Lookup
+from .lookup import Lookup, Table
 from .naming import Naming
 from .script import Wires, split
 from .scripted import Scripted
@@ -29,14 +29,7 @@ from .sizes import divide_up, index_bits, positive_part
 _WORTH_DOUBLING = 0.05
 
 
-@attrs.frozen(cache_hash=True)
-class _Table(Scripted):
-    entries: Size
-    address_bits: Size
-    word_bits: Size
-    table: Data = attrs.field(default=None, converter=as_data)
-    swap_bits: Size = attrs.field(default=0, kw_only=True)
-
+class _Measurable(Table):
     @property
     def registers(self) -> dict[str, Size]:
         return {"address": self.address_bits, "words": self.word_bits}
@@ -66,7 +59,7 @@ def _alias(address: int, entries: int) -> int:
 
 
 @attrs.frozen(cache_hash=True)
-class Read(_Table):
+class Read(_Measurable):
     """Writes table[address] into `words`, which must be zero, and leaves nothing else behind.
 
     It takes the arguments of `Lookup`, and its adjoint is `Erase`.
@@ -110,7 +103,7 @@ class Read(_Table):
 
 
 @attrs.frozen(cache_hash=True)
-class Erase(_Table):
+class Erase(_Measurable):
     """Clears `words`, which must hold table[address]. Its adjoint is `Read`.
 
     Registers:
@@ -190,7 +183,7 @@ class Repair(Scripted):
             s.record(CZ(), times=self.count)
 
 
-def _sizes_on_symbols(table: _Table, let: Naming) -> tuple[Size, Size, Size]:
+def _sizes_on_symbols(table: Table, let: Naming) -> tuple[Size, Size, Size]:
     return (
         let(y.table_entries, table.entries, least=2),
         let(y.address_bits, table.address_bits),

@@ -1,5 +1,6 @@
 """Conditions on whole registers, as fragments of scripts."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -85,3 +86,13 @@ def _descend(
         s.cx(active, branch)
         yield from _descend(s, rest, entries, middle, branch)
         s.release(active, bit, branch)
+
+
+def choose_evenly(s: Script, wires: Wires, count: int) -> None:
+    """From zero, equal amplitudes on the numbers below `count`, which is at most 3."""
+    if count == 2:
+        s.h(wires[0])
+    elif count == 3:
+        s.ry(2 * math.asin(3**-0.5), wires[0])
+        with s.unless(wires[0]):
+            s.h(wires[1])

@@ -5,7 +5,6 @@ Qualtran's QROM skips repeated entries, so its count needs the data. This one's 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import attrs
 
@@ -17,12 +16,20 @@ from .script import Wires, Wiring, split
 from .scripted import Scripted
 from .sizes import divide_up, index_bits
 
-if TYPE_CHECKING:
-    from .erasure import Read
+
+@attrs.frozen(cache_hash=True)
+class Table(Scripted):
+    """What every way to read or erase a table is given. `Lookup` describes the arguments."""
+
+    entries: Size
+    address_bits: Size
+    word_bits: Size
+    table: Data = attrs.field(default=None, converter=as_data)
+    swap_bits: Size = attrs.field(default=0, kw_only=True)
 
 
 @attrs.frozen(cache_hash=True)
-class Lookup(Scripted):
+class Lookup(Table):
     """Writes table[address] into the first `word_bits` qubits of `words`.
 
     With `swap_bits` = 0 it is XORed in. Otherwise `words` must start at zero, and the rest of it
@@ -43,12 +50,6 @@ class Lookup(Scripted):
     """
 
     label = "Lookup"
-
-    entries: Size
-    address_bits: Size
-    word_bits: Size
-    table: Data = attrs.field(default=None, converter=as_data)
-    swap_bits: Size = attrs.field(default=0, kw_only=True)
 
     @property
     def registers(self) -> dict[str, Size]:
@@ -84,7 +85,7 @@ def _swap_network(address: Wires) -> list[tuple[int, int, int]]:
 
 
 @contextmanager
-def looked_up(s: Script, lookup: "Lookup | Read", address: Wiring) -> Iterator[Wires]:
+def looked_up(s: Script, lookup: Table, address: Wiring) -> Iterator[Wires]:
     """The entry on scratch qubits, for a body that does nothing when it is zero.
 
     The control in force goes to the lookup, where it costs one Toffoli, and not to the body.

@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 MatrixLike: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | cirq.PauliSum"
 
 LEAST_SQUARES = "For the least-squares solution of least norm, give --least-squares."
-UNIT_ROUNDOFF = 2.0**-53
+UNIT_ROUNDOFF, EPSILON = 2.0**-53, 2.0**-52
 # Entries that differ by this much of the largest one differ only by rounding.
-ROUNDING = 8 * float(np.finfo(float).eps)
+ROUNDING = 8 * EPSILON
 
 
 def as_matrix(values: Any, *, may_be_rectangular: bool = False) -> scipy.sparse.csr_array:

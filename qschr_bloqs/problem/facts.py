@@ -13,7 +13,7 @@ import scipy.sparse.linalg as sparse_linalg
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..errors import InputError
-from .arrays import norm_bound, unit
+from .arrays import EPSILON, norm_bound, unit
 from .classical import Multigrid, Rival, iterate
 
 MOST_DENSE_ROWS = 2000
@@ -23,7 +23,6 @@ ITERATIVE_MARGIN = 0.005
 _WIDEST_FACTORED_BAND = 1200
 _MOST_ITERATIONS = 5000
 _LEAST_MULTIGRID_ROWS = 20_000
-_EPSILON = float(np.finfo(float).eps)
 
 Solve = Callable[[np.ndarray], np.ndarray]
 
@@ -66,7 +65,7 @@ def matrix_facts(matrix: scipy.sparse.csr_array, rhs: np.ndarray, hermitian: boo
     scale = norm_bound(matrix)
     scaled, b = matrix / scale, unit(rhs)
     rows = scaled.shape[0]
-    noise = 2 * _EPSILON * rows**0.5  # what rounding can do to a singular value
+    noise = 2 * EPSILON * rows**0.5  # what rounding can do to a singular value
     sign = 0
     if rows <= MOST_DENSE_ROWS:
         dense = scaled.toarray()

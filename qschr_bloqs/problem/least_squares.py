@@ -12,7 +12,7 @@ from ..errors import InputError
 from .arrays import UNIT_ROUNDOFF, MatrixLike, as_matrix, as_vector, norm_bound, unit
 from .classical import Rival, timed
 from .facts import SpectralFacts
-from .matrices import MatrixSource
+from .matrices import ALL_ONES, MatrixSource
 from .rank import Ranked, ranked_solve
 from .sources import Deficiency, Source
 
@@ -31,7 +31,7 @@ class LeastSquaresSource(MatrixSource):
         padded.resize((size, size))
         super().__init__(padded, np.pad(vector, (0, size - rows)), name)
         self.inputs = self.inputs | {"least_squares": True}
-        self.notes = ("No right-hand side was given, so b is all ones.",) * (rhs is None)
+        self.notes = (ALL_ONES,) * (rhs is None)
         self._scale, self._unit_rhs = norm_bound(self.unpadded), unit(vector)
 
     @property

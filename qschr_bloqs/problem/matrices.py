@@ -29,6 +29,7 @@ from .pinned import unpinned
 from .sources import AnalysedSource, Source
 from .stencil import Stencil, find_stencil
 
+ALL_ONES = "No right-hand side was given, so b is all ones."
 NEARLY = 1e-4  # no error budget pays for more asymmetry than this
 # A larger matrix is analysed again, for advice alone, only if its rows differ this much in size.
 _MOST_ROWS_ANALYSED_TWICE, _WIDE_SPREAD = 20_000, 100
@@ -69,7 +70,7 @@ class MatrixSource(AnalysedSource):
         self.rhs = np.ones(self.size) if rhs is None else as_vector(rhs, self.size)
         self.inputs = {"system": name}
         if rhs is None:
-            self.notes = ("No right-hand side was given, so b is all ones.",)
+            self.notes = (ALL_ONES,)
 
     @property
     def rhs_norm(self) -> float:
@@ -88,17 +89,10 @@ class MatrixSource(AnalysedSource):
         known = self.facts.rival
         if known is not None and "PyAMG" in known.method:
             return [known]
-        first = (
-            direct(self.matrix, self.rhs)
-            if known is None or is_narrow and "LU" in known.method
-            else known
-        )
-        return [
-            first,
-            *filter(
-                None, [None if is_narrow else iterative(self.matrix, self.rhs, self.hermitian)]
-            ),
-        ]
+        if known is None or is_narrow and "LU" in known.method:
+            known = direct(self.matrix, self.rhs)
+        multigrid = None if is_narrow else iterative(self.matrix, self.rhs, self.hermitian)
+        return [known] if multigrid is None else [known, multigrid]
 
     def allowance(self, drift: float) -> float:
         return drift * self.facts.sigma_min

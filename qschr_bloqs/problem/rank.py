@@ -7,9 +7,9 @@ import scipy.sparse
 import scipy.sparse.linalg as sparse_linalg
 
 from ..errors import InputError
+from .arrays import EPSILON
 from .facts import ITERATIVE_MARGIN, MOST_DENSE_ROWS, largest_eigenvalue
 
-_EPSILON = float(np.finfo(float).eps)
 _MOST_DENSE_ENTRIES = 20_000_000
 _DAMPING = 1e-10
 _LEAST_ITERATED_VALUE = 1e-8  # well above the damping, and what that does to the factors
@@ -42,7 +42,7 @@ def ranked_solve(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Ranked:
     ):
         return _iteratively(matrix.astype(np.result_type(matrix.dtype, rhs.dtype)), rhs)
     left, values, right = np.linalg.svd(matrix.toarray(), full_matrices=False)
-    threshold = _EPSILON * max(rows, columns) * values[0]  # as in numpy.linalg.lstsq
+    threshold = EPSILON * max(rows, columns) * values[0]  # as in numpy.linalg.lstsq
     rank = int((values > threshold).sum())
     solution = right[:rank].conj().T @ (left[:, :rank].conj().T @ rhs / values[:rank])
     return Ranked(
@@ -59,7 +59,7 @@ def _iteratively(matrix: scipy.sparse.csr_array, rhs: np.ndarray) -> Ranked:
     """One LU of [[t, T], [T†, -t]], for T the taller of A and A†, applies (T†T + t²)⁻¹."""
     is_tall = matrix.shape[0] >= matrix.shape[1]
     tall = matrix if is_tall else matrix.conj().T.tocsr()
-    (long, short), threshold = tall.shape, _EPSILON * max(matrix.shape)
+    (long, short), threshold = tall.shape, EPSILON * max(matrix.shape)
     damping = [
         sign * _DAMPING * scipy.sparse.eye_array(size) for sign, size in ((1, long), (-1, short))
     ]

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from qualtran.bloqs.block_encoding import BlockEncoding
 
 PathLike = str | os.PathLike[str]
+# The arguments of `black_box` and of `open_system` that commands and studies pass on by name.
+BLACK_BOX_KEYS = (
+    "kappa", "qubits", "hermitian", "definite", "oracle_t", "rhs_t", "ancillas", "pole",
+)  # fmt: skip
+READING_KEYS = ("least_squares", "input_format")
 
 
 class LinearSystem:

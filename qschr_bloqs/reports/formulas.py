@@ -8,13 +8,13 @@ import sympy
 
 from ..costs import symbolic
 from ..costs.variants import Variant, usual_variants
-from ..errors import InputError, require_choice, require_number
+from ..errors import InputError, require_choice, require_key, require_number
 from ..oracles.solver import Solver
 from ..planning import symbols
 from ..planning.budget import LOOSEST_ERROR
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..selection.costed import Costed
-from ..selection.options import SMALLEST_ERROR, require_key
+from ..selection.options import SMALLEST_ERROR
 from ..solvers.methods import METHODS
 from ..solvers.routes import Form, Route
 from .beside_the_paper import beside_the_paper

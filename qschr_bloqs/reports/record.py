@@ -33,7 +33,7 @@ def record_of(costed: Costed, ranking: list[Costed], asked: Options, notes: list
     physical = physical_costs(
         options.physical_model, work, options.hardware._replace(failure_budget=budget)
     )
-    return plain({
+    return as_json({
         "schema": SCHEMA,
         "problem": {
             "name": source.name,
@@ -159,12 +159,12 @@ def _version(library: str) -> str:
         return "absent"
 
 
-def plain(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     """A copy in JSON's own types."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
+        return [as_json(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     return "inf" if value == float("inf") else value
 

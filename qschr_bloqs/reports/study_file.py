@@ -10,23 +10,13 @@ from typing import Any
 
 import attrs
 
-from ..errors import InputError
+from ..errors import InputError, require_key
 from ..problem.files.text import decode
-from ..selection.options import OVERRIDES, Options, require_key
+from ..problem.system import BLACK_BOX_KEYS, READING_KEYS
+from ..selection.options import OVERRIDES, Options
 
 STUDY_SCHEMA = 1
 MOST_POINTS = 100_000
-BLACK_BOX_KEYS = (
-    "kappa",
-    "qubits",
-    "hermitian",
-    "definite",
-    "oracle_t",
-    "rhs_t",
-    "ancillas",
-    "pole",
-)
-READING_KEYS = ("least_squares", "input_format")
 GRID_KEYS = ["system", "rhs", "size", *READING_KEYS, *BLACK_BOX_KEYS, *attrs.fields_dict(Options)]
 
 # A study's columns of results, and where each stands in an estimate's record.

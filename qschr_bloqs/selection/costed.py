@@ -15,7 +15,7 @@ from ..primitives.scripted import Scripted
 from ..problem.sources import Source
 from ..solvers.plan import Oracles, Plan, Request
 from ..solvers.routes import Method, Route
-from .encodings import Choice
+from .choices import Choice
 from .options import Options
 
 

@@ -27,8 +27,8 @@ from ..problem.stencil import MOST_SHIFTS
 from .choices import Choice
 from .media import diffusion_choices
 
-MOST_DENSE_ROWS = 16
-MOST_DIAGONALS = 64
+_MOST_DENSE_ENCODED_ROWS = 16
+_MOST_DIAGONALS = 64
 _MOST_BANDED_ENTRIES = 2**26
 _MOST_ROWS_TRYING_ALL = 2**17
 
@@ -48,7 +48,7 @@ def _shifted_stencil(source: Source, allowance: float) -> Choice | None:
 
 
 def _too_many_diagonals(source: Source) -> str:
-    limit = min(MOST_DIAGONALS, _MOST_BANDED_ENTRIES // source.size)
+    limit = min(_MOST_DIAGONALS, _MOST_BANDED_ENTRIES // source.size)
     return f"it has more than {limit} diagonals" * (
         count_diagonals(source.explicit().matrix) > limit
     )
@@ -67,8 +67,8 @@ def _pauli(source: Source, allowance: float) -> Choice | str:
 
 
 def _dense(source: Source, allowance: float) -> Choice | str:
-    if source.size > MOST_DENSE_ROWS:
-        return f"it has more than {MOST_DENSE_ROWS} rows"
+    if source.size > _MOST_DENSE_ENCODED_ROWS:
+        return f"it has more than {_MOST_DENSE_ENCODED_ROWS} rows"
     return Choice("dense", encode_dense(source.explicit()))
 
 

@@ -1,13 +1,12 @@
 """Everything that a user can choose about an estimate."""
 
-import difflib
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from ..costs.physical import PHYSICAL_MODELS, Hardware
-from ..errors import InputError, require_choice, require_number, require_whole
+from ..errors import InputError, require_choice, require_key, require_number, require_whole
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..solvers.methods import METHODS
@@ -139,10 +138,3 @@ class Options:
     @property
     def hardware(self) -> Hardware:
         return Hardware(self.physical_error, self.cycle_time, self.failure_budget)
-
-
-def require_key(what: str, name: str, known: list[str]) -> None:
-    if name not in known:
-        close = difflib.get_close_matches(name, known, n=1)
-        advice = f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."
-        raise InputError(f"Unknown {what} {name!r}. {advice}")

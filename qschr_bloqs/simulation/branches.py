@@ -10,13 +10,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..circuits.lowering import Op, Program
+from ..circuits.lowering import FIXED_PHASES, Op, Program
 from ..errors import InputError
 
 MOST_BRANCHES = 2**21
 _NEGLIGIBLE = 1e-17
 _REPORT_EVERY = 20_000
-_PHASES = {"s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
 
 
 def _mixer(name: str, angle: float) -> np.ndarray:
@@ -114,7 +113,7 @@ class Branches:
         elif name in ("h", "ry"):
             self._mix(at[0], _mixer(name, value))
         else:
-            angle = _PHASES.get(name, value)
+            angle = FIXED_PHASES.get(name, value)
             self.amplitudes *= np.exp(1j * angle * (self._bits(w[at[0]]) - 0.5 * (name == "rz")))
 
     def _forget(self, wires: Sequence[int]) -> int:

@@ -98,7 +98,7 @@ class Spectral(Sampler):
         return self.kept(test)
 
 
-class Gates(Sampler):
+class StateVectors(Sampler):
     """From the state vector that each circuit's gates leave."""
 
     def __init__(

@@ -13,7 +13,7 @@ from ..circuits.lowering import lower, size_bound
 from ..costs.logical import gate_counts
 from ..errors import InputError
 from ..primitives.scripted import Scripted
-from ..problem.arrays import unit
+from ..problem.arrays import EPSILON, unit
 from ..problem.matrices import MatrixSource
 from ..solvers.plan import Oracles
 from .branches import MOST_BRANCHES, Branches
@@ -104,7 +104,7 @@ def _longest_column(matrix: scipy.sparse.csc_array) -> float:
 
 def _rounding(bloq: Scripted) -> float:
     """What the simulation's own doubles may add."""
-    return float(np.finfo(float).eps) * (64 + 8 * math.sqrt(gate_counts(bloq).rotation))
+    return EPSILON * (64 + 8 * math.sqrt(gate_counts(bloq).rotation))
 
 
 def _seconds(bloq: Scripted, branches: float) -> float:

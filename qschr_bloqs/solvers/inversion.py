@@ -18,7 +18,7 @@ from .plan import (
     Evaluate,
     Oracles,
     Plan,
-    apply_even,
+    amplified_and_filtered,
     damp,
     schedule_parameters,
     solver_bloq,
@@ -136,12 +136,7 @@ class InversionPlan(Plan):
         self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate
     ) -> tuple[np.ndarray, float]:
         state = self.inverter.apply(damp(matrix, rhs, self.s or 1), rhs, evaluate)
-        amplitude = float(np.linalg.norm(state))
-        state, success = state / amplitude, float(self.schedule.success(amplitude))
-        if self.filter is not None:
-            state = apply_even(self.filter, damp(matrix, rhs, 0), state)
-        length = float(np.linalg.norm(state))
-        return state / length, success * length**2
+        return amplified_and_filtered(state, self.schedule, self.filter, matrix, rhs)
 
     @property
     def terms_per_value(self) -> int:

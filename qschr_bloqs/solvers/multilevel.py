@@ -18,7 +18,7 @@ from . import paper, qsvt, sine
 from .inversion import InversionPlan, Inverter, least_success, make_schedule
 from .plan import Evaluate, Oracles, Request
 from .routes import Route
-from .tuning import LEAST_SUCCESS
+from .tuning import PLANNED_SUCCESS
 
 
 @attrs.frozen(eq=False)
@@ -83,7 +83,7 @@ def plan(request: Request, invert: Callable[[Request], InversionPlan]) -> Invers
     schedules = make_schedule(target, rounds, inverter.gain, eta)
     success = least_success(schedules, least, inverter.gain * target.xi_high, eta, filtered=False)
     cost = np.where(
-        success >= LEAST_SUCCESS + 0.03, schedules.applications / np.maximum(success, 1e-9), np.inf
+        success >= PLANNED_SUCCESS, schedules.applications / np.maximum(success, 1e-9), np.inf
     )
     schedule = make_schedule(target, int(rounds[np.argmin(cost)]), inverter.gain, eta)
     return MultilevelPlan(target, inverter, medium.kappa, None, schedule)

@@ -16,6 +16,7 @@ from ..planning.amplification import FixedPoint, Schedule
 from ..planning.budget import Target
 from ..planning.curves import Curve, OnArrays
 from ..planning.kernels import Kernel
+from ..planning.quantities import Real
 from ..problem.medium import Medium
 from ..problem.shifts import Shift
 
@@ -44,7 +45,13 @@ class Oracles:
     @property
     def without_b(self) -> Encoding:
         """(I - |b><b|) A, whose kernel is the line through x."""
-        return Preconditioned(self.encoding, Preconditioner(self.prepare, 0))
+        return self.damped(0)
+
+    def damped(self, s: Real | None) -> Encoding:
+        """SA, or A itself without the preconditioner."""
+        if s is None:
+            return self.encoding
+        return Preconditioned(self.encoding, Preconditioner(self.prepare, s))
 
 
 def alpha_of(encoding: MatrixOracle, shift: Shift | None) -> float:
@@ -138,3 +145,16 @@ def damp(matrix: np.ndarray, rhs: np.ndarray, s: float) -> np.ndarray:
 def apply_even(polynomial: OnArrays, matrix: np.ndarray, state: np.ndarray) -> np.ndarray:
     _, values, right = np.linalg.svd(matrix)
     return right.conj().T @ (polynomial(values) * (right @ state))
+
+
+def amplified_and_filtered(
+    kept: np.ndarray, schedule: Schedule, low_pass: OnArrays | None, matrix: np.ndarray,
+    rhs: np.ndarray,
+) -> tuple[np.ndarray, float]:  # fmt: skip
+    """From what one attempt leaves, the solver's state and its probability."""
+    amplitude = float(np.linalg.norm(kept))
+    state, success = kept / amplitude, float(schedule.success(amplitude))
+    if low_pass is not None:
+        state = apply_even(low_pass, damp(matrix, rhs, 0), state)
+    length = float(np.linalg.norm(state))
+    return state / length, success * length**2

@@ -7,9 +7,7 @@ import attrs
 import numpy as np
 import sympy
 
-from ..block_encodings.base import Encoding
 from ..oracles.amplification import Attempt
-from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.qsvt import SingularValueTransform
 from ..oracles.solver import Solver
 from ..planning import symbols as y
@@ -34,10 +32,7 @@ PEAK_BOUND = 0.6
 
 
 def attempt_bloq(oracles: Oracles, s: Real | None, polynomial: Polynomial) -> Attempt:
-    matrix: Encoding = oracles.encoding
-    if s is not None:
-        matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
-    transform = SingularValueTransform(matrix, polynomial, of_adjoint=True)
+    transform = SingularValueTransform(oracles.damped(s), polynomial, of_adjoint=True)
     return Attempt(transform, prepare=oracles.prepare if s is None else None)
 
 

@@ -29,6 +29,7 @@ from .plan import (
     Oracles,
     Plan,
     Request,
+    amplified_and_filtered,
     apply_even,
     damp,
     schedule_parameters,
@@ -36,7 +37,7 @@ from .plan import (
 )
 from .routes import Form, Route
 from .stages import ROUNDING_SHARE, Stage, symbolic_stage, walk_clock
-from .tuning import LEAST_SUCCESS
+from .tuning import PLANNED_SUCCESS
 
 _COARSE_ERRORS = (0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.45)
 
@@ -130,16 +131,11 @@ class ReflectionPlan(Plan):
         self, matrix: np.ndarray, rhs: np.ndarray, evaluate: Evaluate
     ) -> tuple[np.ndarray, float]:
         state = on_enlarged(self.reflection, matrix, rhs, self.guess)[:-1]
-        amplitude = float(np.linalg.norm(state))
-        state, success = state / amplitude, float(self.schedule.success(amplitude))
-        if self.filter is not None:
-            state = apply_even(self.filter, damp(matrix, rhs, 0), state)
-        length = float(np.linalg.norm(state))
-        return state / length, success * length**2
+        return amplified_and_filtered(state, self.schedule, self.filter, matrix, rhs)
 
 
 def plan(request: Request, windowed: bool) -> ReflectionPlan:
-    plans = [p for p in _plans(request, windowed) if p.success >= LEAST_SUCCESS + 0.03]
+    plans = [p for p in _plans(request, windowed) if p.success >= PLANNED_SUCCESS]
     best = min(plans, key=lambda p: p.queries / p.success)
     # Each stage has room for its rounding, and the schedule was planned with it.
     return attrs.evolve(
@@ -163,7 +159,7 @@ def _plans(request: Request, windowed: bool) -> Iterator[ReflectionPlan]:
         amplitude *= (1 - ripple) / (1 + ripple)
         slope = ripple / (1 - ripple) / math.cos(angles[1])
         low_pass = within(min(allowed / slope, 1), reflects=False) if error > allowed else None
-        for success in (LEAST_SUCCESS + 0.03, 0.6, 0.7, 0.8, 0.9):
+        for success in (PLANNED_SUCCESS, 0.6, 0.7, 0.8, 0.9):
             schedule = FixedPoint(fixed_point_rounds(amplitude, success), amplitude)
             yield ReflectionPlan(stage, guess, angles[1], schedule, low_pass)
 

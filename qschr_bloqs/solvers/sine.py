@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from ..block_encodings.base import Encoding
 from ..errors import InputError
 from ..oracles.amplification import Attempt
 from ..oracles.diagonals import Momentum
 from ..oracles.integral import SineAverage
-from ..oracles.preconditioner import Preconditioned, Preconditioner
 from ..oracles.schrodingerization import KernelState, Schrodingerization
 from ..oracles.solver import Solver
 from ..oracles.tensor import Tensor
@@ -57,17 +55,14 @@ _FINEST_DIRECT = 1e-6  # below this error, the filter always wins
 def attempt_bloq(
     oracles: Oracles, s: Real | None, kernel: KernelState, step_bits: Size, sine: Polynomial
 ) -> Attempt:
-    matrix: Encoding = oracles.encoding
-    if s is not None:
-        matrix = Preconditioned(matrix, Preconditioner(oracles.prepare, s))
-    average = SineAverage(Tensor([Momentum(kernel.bits), matrix]), step_bits, sine)
+    average = SineAverage(Tensor([Momentum(kernel.bits), oracles.damped(s)]), step_bits, sine)
     return Attempt(
         Schrodingerization(kernel, average), prepare=oracles.prepare if s is None else None
     )
 
 
 @attrs.frozen(eq=False)
-class TunedInverter(Inverter):
+class SineInverter(Inverter):
     grid: Grid
     sine: Sine
     errors: dict[str, float]
@@ -160,7 +155,7 @@ def _grid(sampled: SampledKernel, split: _Split, kappa: float) -> Grid:
 
 def _build(
     sampled: SampledKernel, split: _Split, name: str, kappa: float, xi_low: float
-) -> TunedInverter:
+) -> SineInverter:
     grid = _grid(sampled, split, kappa)
     time, amplitude = grid.mu_max * grid.time, xi_low / (grid.time * grid.norm)
     (degree,) = series_degrees([time], split.sine * amplitude)
@@ -171,7 +166,7 @@ def _build(
         "quadrature": grid.quadrature_error(),
         "evolution": tail / amplitude,
     }
-    return TunedInverter(grid, sine, errors, name)
+    return SineInverter(grid, sine, errors, name)
 
 
 def may_win(request: Request) -> bool:

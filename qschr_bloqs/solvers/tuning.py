@@ -26,6 +26,7 @@ from .stages import Stage
 
 # A lower success can be cheaper per success, but a single run then means little.
 LEAST_SUCCESS = 0.5
+PLANNED_SUCCESS = LEAST_SUCCESS + 0.03  # synthesis and rounding then take a little off
 COARSE_ERRORS = (0.02, 0.04, 0.07, 0.1, 0.13, 0.16, 0.2, 0.24, 0.3, 0.38)
 
 _RATIOS = np.linspace(0.36, 0.96, 21)
@@ -115,6 +116,6 @@ def _best_setting(
     if filter_price is not None:
         degree = filter_degree(target.kappa, _ripple(target.error, design.eta))
         cost = cost + filter_price.fixed + filter_price.step * degree
-    cost = np.where(success >= LEAST_SUCCESS + 0.03, cost / np.maximum(success, 1e-9), np.inf)
+    cost = np.where(success >= PLANNED_SUCCESS, cost / np.maximum(success, 1e-9), np.inf)
     row, column = np.unravel_index(np.argmin(cost), cost.shape)
     return float(cost[row, column]), int(column), int(rounds[row, column])

@@ -113,7 +113,7 @@ def _parse(data: bytes, name: str, reading: Reading) -> Contents:
     if is_harwell_boeing(lines):
         return read_harwell_boeing(lines)
     if is_octave(lines):
-        return read_octave(lines, reading.length is not None)
+        return read_octave(lines, reading.wants_vector)
     if re.search(r"\.(mtx|mm)(\.gz)?$", name, re.IGNORECASE):
         raise InputError("Line 1 should be a Matrix Market banner, starting %%MatrixMarket.")
     return read_delimited(without_markdown(lines), reading)

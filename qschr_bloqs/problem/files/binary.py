@@ -30,7 +30,7 @@ _UNSUPPORTED = {
 
 def read(data: bytes, name: str, reading: Reading) -> Contents | None:
     """The contents if the format is a binary one."""
-    want_vector = reading.length is not None
+    want_vector = reading.wants_vector
     for magic, message in _UNSUPPORTED.items():
         if data.startswith(magic):
             raise InputError(message)
@@ -72,10 +72,10 @@ def _zip(data: bytes, reading: Reading) -> Contents:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_bytes(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
-            return _npz(data, reading.length is not None)
+            return _npz(data, reading.wants_vector)
     from .workbook import sheet_lines  # openpyxl is slow to import
 
-    lines, beside = sheet_lines(data, reading.length is not None)
+    lines, beside = sheet_lines(data, reading.wants_vector)
     contents = read_delimited(lines, reading)
     if beside is None:
         return contents

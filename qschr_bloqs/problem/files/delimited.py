@@ -29,6 +29,10 @@ class Reading(NamedTuple):
     may_be_rectangular: bool = False
     input_format: str = "auto"
 
+    @property
+    def wants_vector(self) -> bool:
+        return self.length is not None
+
 
 def read_delimited(lines: list[str], reading: Reading) -> Contents:
     try:

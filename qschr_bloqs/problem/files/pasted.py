@@ -17,15 +17,11 @@ def without_markdown(lines: list[str]) -> list[str]:
     if len(fences) == 1:
         raise InputError(f"The file is truncated: the fence on line {fences[0] + 1} is not closed.")
     first, last = fences or (-1, len(lines))
-    return [
-        ""
-        if not first < k < last
-        or "-" in line
-        and "|" in line
-        and _RULE.fullmatch(line.replace(" ", ""))
-        else line
-        for k, line in enumerate(lines)
-    ]
+    return [line if first < k < last and not _is_rule(line) else "" for k, line in enumerate(lines)]
+
+
+def _is_rule(line: str) -> bool:
+    return "-" in line and "|" in line and bool(_RULE.fullmatch(line.replace(" ", "")))
 
 
 def bracketed_rows(lines: list[str]) -> list[tuple[int, str]] | None:
