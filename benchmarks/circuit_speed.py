@@ -10,7 +10,7 @@ from _measure import show
 from qualtran.bloqs.mcmt import And
 
 from qschr_bloqs import LinearSystem, estimate, simulate, to_cirq
-from qschr_bloqs.planning import bessel, phase_factors, polynomials
+from qschr_bloqs.planning import bessel, phase_factors, polynomials, two_way
 from qschr_bloqs.primitives.scripted import Scripted
 
 
@@ -29,11 +29,11 @@ found = phase_factors.multiplied_out(angles)
 error = np.abs(np.fft.rfft(found - exact, 16 * len(exact))).max()
 show("  largest error on the circle", error, "", under=1e-10)
 even = np.pad(series, degree % 2)
-angles, seconds = timed(lambda: phase_factors.two_way_angles(even))
+angles, seconds = timed(lambda: two_way.two_way_angles(even))
 show("the same, two-way", seconds, "s")
 show(
     "  largest error",
-    phase_factors.two_way_error(angles, np.pad(exact, degree % 2)),
+    two_way.two_way_error(angles, np.pad(exact, degree % 2)),
     "",
     under=1e-10,
 )

@@ -8,7 +8,7 @@ import scipy.special
 from sweep import references as ref
 
 from qschr_bloqs import InputError
-from qschr_bloqs.planning import bessel, gaussian, kernels, phase_factors, polynomials
+from qschr_bloqs.planning import bessel, gaussian, kernels, phase_factors, polynomials, two_way
 from qschr_bloqs.planning.amplification import (
     Exact,
     FixedPoint,
@@ -206,7 +206,7 @@ def test_a_steep_kernels_first_side_lobes_are_within_its_bound(error):
 @pytest.mark.parametrize(("time", "tail"), [(0.01, 1e-3), (30, 1e-7), (-40, 1e-12), (700, 1e-12)])
 def test_two_way_angles_give_the_exponential_in_as_many_steps_as_the_degree(time, tail):
     degree = bessel.series_degrees([time], tail)[0] + 1 & ~1
-    angles = phase_factors.two_way_angles(polynomials.evolution_series(time, degree, tail))
+    angles = two_way.two_way_angles(polynomials.evolution_series(time, degree, tail))
     assert len(angles) == degree + 2
 
     def ry(angle):

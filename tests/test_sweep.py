@@ -19,8 +19,10 @@ from sweep import (
     encoding_examples,
     oracle_examples,
     primitive_examples,
+    readout_examples,
     simulator,
     table_examples,
+    window_examples,
 )
 from sweep.references import momenta
 
@@ -33,6 +35,7 @@ from qschr_bloqs.primitives.gradient import Standalone
 
 FAMILIES = primitive_examples.FAMILIES | encoding_examples.FAMILIES | oracle_examples.FAMILIES
 FAMILIES |= table_examples.FAMILIES | diffusion_examples.FAMILIES
+FAMILIES |= window_examples.FAMILIES | readout_examples.FAMILIES
 EXAMPLES = {
     f"{name} {i}": example
     for name, family in FAMILIES.items()

@@ -10,7 +10,7 @@ from ..primitives.data import Data, as_data
 from ..primitives.erasure import Read
 from ..primitives.gates import Script
 from ..primitives.lookup import looked_up
-from ..primitives.multiplexers import AngleTable, angle_source
+from ..primitives.multiplexers import AngleTable, angle_source, best_table
 from ..primitives.script import Wire, Wiring
 from ..primitives.sizes import index_bits
 
@@ -46,7 +46,7 @@ class Materials:
             return self
         bits = bits or math.ceil(math.log2(math.pi / error))
         return attrs.evolve(
-            self, angles=AngleTable.best(bits, 2 ** (self.dim * self.cell_bits), swap_limit)
+            self, angles=best_table(bits, 2 ** (self.dim * self.cell_bits), swap_limit)
         )
 
     @property

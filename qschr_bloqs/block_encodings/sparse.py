@@ -12,7 +12,13 @@ from ..planning.quantities import Real, Size
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
 from ..primitives.lookup import Lookup, best_swap_bits, xor_entry
-from ..primitives.multiplexers import AngleTable, ExactAngles, angle_source, angles_on_symbols
+from ..primitives.multiplexers import (
+    AngleTable,
+    ExactAngles,
+    angle_source,
+    angles_on_symbols,
+    best_table,
+)
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits
@@ -188,7 +194,7 @@ def refine_entries(
         return exact
     places, place_bits = exact.rows * 2**exact.slot_bits, exact.system_bitsize + exact.slot_bits
     needed = bits or math.ceil(math.log2((2 * exact.slot_bits + 3) * math.pi / tolerance))
-    tabled = AngleTable.best(needed, places // 2, swap_limit)
+    tabled = best_table(needed, places // 2, swap_limit)
     options = (
         attrs.evolve(exact, angles=angles, index_swap_bits=swap_bits)
         for angles in ([tabled] if bits else [None, tabled])

@@ -13,12 +13,13 @@ from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import constant, less_than
 from ..primitives.data import Data, as_data, as_tuple
 from ..primitives.gates import Script
+from ..primitives.loading import LoadState
 from ..primitives.logic import when_equal
 from ..primitives.multiplexers import (
     FEWEST_MEASURED_ENTRIES,
     AngleTable,
-    LoadState,
     angles_on_symbols,
+    best_table,
 )
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
@@ -222,6 +223,6 @@ def _vector_states(
     exact = VectorState.from_vector(vector)
     needed = bits or math.ceil(math.log2((exact.bits + 1) * math.pi / tolerance))
     entries = len(vector) // (1 if exact.is_complex else 2)
-    tabled = attrs.evolve(exact, angles=AngleTable.best(needed, entries, swap_limit))
+    tabled = attrs.evolve(exact, angles=best_table(needed, entries, swap_limit))
     # A handful of rotations costs less than the gradient, which no single query is charged for.
     return [tabled] if bits else [exact, *[tabled] * (entries >= FEWEST_MEASURED_ENTRIES)]

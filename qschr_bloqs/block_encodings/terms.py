@@ -11,8 +11,9 @@ from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.data import UNKNOWN, Data, as_data
 from ..primitives.gates import Script
+from ..primitives.loading import LoadState
 from ..primitives.logic import choose_evenly
-from ..primitives.multiplexers import ExactAngles, LoadState
+from ..primitives.multiplexers import ExactAngles
 from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits

@@ -3,16 +3,16 @@ from typing import Any
 
 import click
 
-from . import shared
+from . import flags, reading, writing
 
 
 @click.command("estimate")
-@shared.problem_options
-@shared.method_option
-@shared.black_box_options
-@shared.physical_options
-@shared.full_option
-@shared.output_options
+@flags.problem_options
+@flags.method_option
+@flags.black_box_options
+@flags.physical_options
+@flags.full_option
+@flags.output_options
 def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
     """T count, qubits and run time of one method.
 
@@ -20,8 +20,8 @@ def command(format: str | None, output: Path | None, full: bool, **options: Any)
     convection-diffusion:dim=2,size=64,peclet=4 or diffusion:dim=3,size=1023,contrast=10. With
     neither it nor --kappa, a Poisson problem.
     """
-    format = shared.output_format(format, output)
-    system, options = shared.problem(options, output)
+    format = writing.output_format(format, output)
+    system, options = reading.problem(options, output)
     from ..api.estimating import estimate_beside_the_best
 
-    shared.emit(estimate_beside_the_best(system, options), format, output, full)
+    writing.emit(estimate_beside_the_best(system, options), format, output, full)

@@ -3,13 +3,13 @@ from typing import Any
 
 import click
 
-from . import shared
+from . import flags, reading
 
 
 @click.command("export")
-@shared.problem_options
-@shared.method_option
-@shared.black_box_options
+@flags.problem_options
+@flags.method_option
+@flags.black_box_options
 @click.option("--to", required=True, metavar="FORMAT", help="cirq, qasm, qasm3, qref or willow.")
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to stdout.")
 def command(output: Path | None, **options: Any) -> None:
@@ -17,7 +17,7 @@ def command(output: Path | None, **options: Any) -> None:
 
     Circuits end in two measurements: `flag` is all zeros on success, and `solution` is the row.
     """
-    system, options = shared.problem(options, output)
+    system, options = reading.problem(options, output)
     from ..api import export
 
     text = export(system, path=output, **options)

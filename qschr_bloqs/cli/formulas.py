@@ -3,26 +3,26 @@ from typing import Any
 
 import click
 
-from . import shared
+from . import flags, reading, writing
 
 
 @click.command("formulas")
-@shared.problem_options
-@shared.method_option
-@shared.black_box_options
+@flags.problem_options
+@flags.method_option
+@flags.black_box_options
 @click.option("--only", metavar="NAME", help="One oracle or table. As tex, a labelled fragment.")
-@shared.output_options
+@flags.output_options
 def command(format: str | None, output: Path | None, only: str | None, **options: Any) -> None:
     """Symbolic costs of each oracle and of the whole solver.
 
     With a SYSTEM or a black box, the formulas of that estimate's own circuit, and the values that
     give its count. Without, it takes --method, --hermitian and --synthesis.
     """
-    format, system, options = shared.output_format(format, output), None, shared.given(options)
+    format, system, options = writing.output_format(format, output), None, reading.given(options)
     if options.keys() - {"method", "hermitian", "synthesis"}:
-        system, options = shared.problem(options, output)
-    shared.protect_inputs(output)
+        system, options = reading.problem(options, output)
+    writing.protect_inputs(output)
     from ..api import formulas
 
     found = formulas(system, **options)
-    shared.emit(found if only is None else found.only(only), format, output)
+    writing.emit(found if only is None else found.only(only), format, output)

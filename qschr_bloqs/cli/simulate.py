@@ -3,30 +3,30 @@ from typing import Any
 
 import click
 
-from . import shared
+from . import flags, reading, writing
 
 
 @click.command("simulate")
-@shared.problem_options
-@shared.method_option
+@flags.problem_options
+@flags.method_option
 @click.option("--backend", metavar="NAME", help="spectral (default), cirq, qsim or willow.")
 @click.option("--shots", type=int, help="For willow. Default 10000.")
 @click.option(
     "--seed", type=int, help="For the measurements of willow, a read-out or --xi unknown."
 )
-@shared.physical_options
-@shared.full_option
-@shared.output_options
+@flags.physical_options
+@flags.full_option
+@flags.output_options
 def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
     """Run the solver and compare its state with the classical solution.
 
     spectral applies the plan's response, up to 4096 rows. cirq and qsim run the costed gates, for
     a few rows. willow samples a compact circuit on a noisy virtual machine, up to 4 rows.
     """
-    format = shared.output_format(format, output)
-    system, options = shared.problem(options, output)
+    format = writing.output_format(format, output)
+    system, options = reading.problem(options, output)
     from ..api import simulate
 
-    with shared.progress_bar("Simulating") as progress:
+    with writing.progress_bar("Simulating") as progress:
         result = simulate(system, progress=progress, **options)
-    shared.emit(result, format, output, full)
+    writing.emit(result, format, output, full)

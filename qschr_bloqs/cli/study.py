@@ -2,12 +2,12 @@ from pathlib import Path
 
 import click
 
-from . import shared
+from . import flags, writing
 
 
 @click.command("study")
 @click.argument("file", type=Path)
-@shared.format_option
+@flags.format_option
 @click.option(
     "-o", "--output", type=Path, metavar="PATH",
     help="One report if PATH has an extension, or else a folder for them all.",
@@ -27,21 +27,21 @@ def command(file: Path, format: str | None, output: Path | None) -> None:
     is_folder = (
         format is None if output is None else output.is_dir() or not (output.suffix or format)
     )
-    shown = shared.output_format(format, None if is_folder else output)
+    shown = writing.output_format(format, None if is_folder else output)
     folder = output or file.with_name(file.stem if file.suffix else f"{file.name}-results")
     if is_folder:
         check_folder(folder, len(plan.plots))
     else:
         systems = [point.get(key) for point in plan.points for key in ("system", "rhs")]
-        shared.protect_inputs(
+        writing.protect_inputs(
             output, file, *{plan.folder / s for s in systems if isinstance(s, str)}
         )
     journal = Journal(file)
-    with shared.progress_bar("Study") as progress:
+    with writing.progress_bar("Study") as progress:
         report = run_study(plan, progress, journal)
     if len(report.failures) == len(plan.points):
         raise click.ClickException("Every point of the study failed, so nothing was written.")
-    shared.emit(report, shown, None if is_folder else output)
+    writing.emit(report, shown, None if is_folder else output)
     if is_folder:
         click.echo(f"Wrote {save_folder(report, folder)} files to {folder}", err=True)
     journal.close()

@@ -12,9 +12,10 @@ import numpy as np
 from ..block_encodings.base import Encoding
 from ..errors import InputError, require_number
 from ..planning.bessel import series_degrees, series_tails
-from ..planning.phase_factors import rotation_angles, two_way_angles
+from ..planning.phase_factors import rotation_angles
 from ..planning.polynomials import evolution_series
 from ..planning.quantities import Real, Size
+from ..planning.two_way import two_way_angles
 from ..primitives.gates import Script
 from ..primitives.logic import when_equal
 from ..primitives.multiplexers import multiplex

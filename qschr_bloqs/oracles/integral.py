@@ -14,8 +14,8 @@ from ..planning.polynomials import Polynomial
 from ..planning.quantities import Real, Size
 from ..primitives.data import as_tuple
 from ..primitives.gates import Script
+from ..primitives.loading import LoadState
 from ..primitives.logic import when_equal
-from ..primitives.multiplexers import LoadState
 from ..primitives.script import Step, Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits

@@ -8,7 +8,7 @@ from ..planning import gaussian
 from ..planning.quantities import Size
 from ..primitives.data import Data, as_data
 from ..primitives.gates import Script
-from ..primitives.multiplexers import LoadState
+from ..primitives.loading import LoadState
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits

@@ -20,7 +20,8 @@ from ..planning.quantities import Real, Size
 from ..planning.resolvents import Resolvent, Series
 from ..primitives.data import UNKNOWN
 from ..primitives.gates import Script
-from ..primitives.multiplexers import AngleTable, LoadState, angles_on_symbols
+from ..primitives.loading import LoadState
+from ..primitives.multiplexers import AngleTable, angles_on_symbols
 from ..primitives.naming import Naming
 from ..primitives.script import Wire, Wires, split
 from ..primitives.scripted import Scripted

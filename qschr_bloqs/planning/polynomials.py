@@ -111,7 +111,7 @@ class Filter(Polynomial):
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return (1 - HEADROOM) * self.unscaled(x)
 
-    def complement(self, x: np.ndarray) -> np.ndarray:
+    def _complement(self, x: np.ndarray) -> np.ndarray:
         """1 - F, as a product of sinhs near 0, where the difference would cancel."""
         top, inside = self.kappa**2 - 1, np.minimum((self.kappa * x) ** 2, 1)
         first, second = 1 / math.sqrt(top), np.sqrt((1 - inside) / top)
@@ -169,4 +169,4 @@ class Reciprocal(Polynomial):
         return cls(low_pass.degree - 1, low_pass, float((1 - HEADROOM) / peak))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        return self.scale * self.filter.complement(x) / np.where(x == 0, 1, x)
+        return self.scale * self.filter._complement(x) / np.where(x == 0, 1, x)

@@ -1,4 +1,4 @@
-"""Rotations whose angle depends on a register, and state preparation built on them."""
+"""Rotations whose angle depends on a register."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,14 +10,12 @@ from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..problem.walsh import walsh_transform
 from .arithmetic import Add
-from .data import Data, as_data
 from .erasure import Read, best_read_bits
 from .gates import Script
 from .gradient import prepare_gradient
 from .lookup import Lookup, looked_up
 from .naming import Naming
 from .script import Wire, Wires, Wiring, flatten
-from .scripted import Scripted
 from .sizes import positive_part
 
 FEWEST_MEASURED_ENTRIES = 16  # below this a measurement saves a handful of Toffolis
@@ -106,17 +104,17 @@ class AngleTable:
     shared: bool = attrs.field(default=False, kw_only=True)
     measured: bool = attrs.field(default=False, kw_only=True)
 
-    @classmethod
-    def best(cls, bits: int, entries: int, swap_limit: int) -> "AngleTable":
-        """For a solver, whose largest table has this many entries.
 
-        A negative `swap_limit` asks for the fewest qubits, so the gradient is not kept.
-        """
-        if swap_limit < 0:
-            return cls(bits)
-        if swap_limit == 0 or entries < FEWEST_MEASURED_ENTRIES:
-            return cls(bits, shared=True)
-        return cls(bits, best_read_bits(entries, bits, swap_limit), shared=True, measured=True)
+def best_table(bits: int, entries: int, swap_limit: int) -> AngleTable:
+    """For a solver, whose largest table has this many entries.
+
+    A negative `swap_limit` asks for the fewest qubits, so the gradient is not kept.
+    """
+    if swap_limit < 0:
+        return AngleTable(bits)
+    if swap_limit == 0 or entries < FEWEST_MEASURED_ENTRIES:
+        return AngleTable(bits, shared=True)
+    return AngleTable(bits, best_read_bits(entries, bits, swap_limit), shared=True, measured=True)
 
 
 def angles_on_symbols(table: AngleTable | None, let: Naming) -> AngleTable | None:
@@ -184,38 +182,3 @@ def gradient_for(s: Script, table: AngleTable) -> Iterator[Wires]:
         prepare_gradient(s, gradient, table.bits)
     yield gradient
     undo()
-
-
-@attrs.frozen(cache_hash=True)
-class LoadState(Scripted):
-    """Takes |0> to the normalised `amplitudes`, phase included, and leaves no junk.
-
-    Args:
-        bits: Number of qubits.
-        amplitudes: 2**bits numbers, or None to cost the shape alone.
-        is_complex: Whether to spend gates on phases other than signs.
-        angles: None for exact rotations, or the precision of tabled ones.
-
-    Registers:
-        target.
-    """
-
-    label = "Load"
-
-    bits: Size
-    amplitudes: Data = attrs.field(default=None, converter=as_data)
-    is_complex: bool = attrs.field(default=False, kw_only=True)
-    angles: AngleTable | None = attrs.field(default=None, kw_only=True)
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": self.bits}
-
-    def script(self, s: Script, target: Wires, /) -> None:
-        values = s.data(lambda: self.amplitudes.array)
-        with angle_source(s, self.angles, self.bits - 1 + int(self.is_complex)) as source:
-            source.load(
-                s.data(lambda: abs(values)) if self.is_complex else values, target, self.bits
-            )
-            if self.is_complex:
-                source.phases(s.data(lambda: np.angle(values)), target, self.bits, 2**self.bits)

@@ -15,7 +15,7 @@ from ..planning.curves import Curve, filter_curve
 from ..planning.polynomials import HEADROOM, Filter, KernelReflection, Polynomial
 from ..planning.quantities import Size
 from ..primitives.lookup import best_swap_bits
-from ..primitives.multiplexers import AngleTable
+from ..primitives.multiplexers import AngleTable, best_table
 from ..primitives.weighing import typical_t_count
 from .plan import Request
 
@@ -124,7 +124,7 @@ def window_angles(
     limit = min(enough, request.swap_limit)
     table = AngleTable(precision, best_swap_bits(2**bits // 2, precision, limit))
     if request.oracles.encoding.gradient_bits or request.oracles.prepare.gradient_bits:
-        table = AngleTable.best(precision, 2**bits // 2, limit)
+        table = best_table(precision, 2**bits // 2, limit)
     if bits > _MOST_EXACT_BITS:
         return table
     return min((None, table), key=lambda angles: typical_t_count(Window(bits, angles=angles)))

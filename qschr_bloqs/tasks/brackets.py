@@ -12,9 +12,8 @@ from ..solvers.plan import Request
 from ..solvers.routes import Route
 from ..solvers.stages import Stage
 from . import circuits
-from .blind import plan_within
 from .circuits import Circuit
-from .job import Machine, Range, Work
+from .job import Machine, Range, Work, plan_within
 
 _PILOT_ERROR, _PILOT_SHARE = 0.04, 0.1
 _CLEAR = 6  # an angle this many times its error is well away from zero

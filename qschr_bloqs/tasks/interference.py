@@ -8,7 +8,8 @@ import numpy as np
 from ..block_encodings.axes import Axis, place_of
 from ..block_encodings.base import Preparation
 from ..block_encodings.states import BasisState, cheapest_state, lost_phase
-from ..oracles.estimation import AmplitudeEstimation, HadamardTest
+from ..oracles.estimation import AmplitudeEstimation
+from ..oracles.readouts import HadamardTest
 from ..problem.arrays import unit
 from . import circuits
 from .circuits import Circuit

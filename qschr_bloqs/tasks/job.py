@@ -1,15 +1,19 @@
 """A procedure of several circuits and measurements: its expected cost, and how it runs."""
 
 import abc
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+import attrs
 import numpy as np
 
 from ..oracles.estimation import AmplitudeEstimation
+from ..planning.budget import Target
 from ..planning.curves import Curve
 from ..primitives.scripted import Scripted
 from ..solvers.plan import Plan, Request
+from ..solvers.routes import Route
 from .circuits import Circuit
 
 Range = tuple[float, float]  # of xi
@@ -93,3 +97,11 @@ class Job(abc.ABC):
 
     def curves(self) -> list[Curve]:
         return self.main.curves()
+
+
+def plan_within(
+    request: Request, route: Route, xi: Range, error: float, *, may_filter: bool = True
+) -> Any:
+    """The route's own plan for a range of xi."""
+    target = Target(request.target.kappa, math.sqrt(xi[0] * xi[1]), *xi, False, error)
+    return route.plan(attrs.evolve(request, target=target, may_filter=may_filter))

@@ -8,7 +8,8 @@ import abc
 import math
 from typing import NamedTuple
 
-from ..oracles.estimation import AmplitudeEstimation, RowsInRange
+from ..oracles.estimation import AmplitudeEstimation
+from ..oracles.readouts import RowsInRange
 from ..planning.amplification import FixedPoint
 from ..planning.budget import SOLVER_SHARE
 from ..primitives.scripted import Scripted
@@ -20,10 +21,9 @@ from ..solvers.reflection import ReflectionPlan
 from ..solvers.routes import Route
 from ..solvers.stages import Stage
 from . import circuits
-from .blind import plan_within
 from .brackets import Bracket, ByFilter, bracket
 from .circuits import Circuit
-from .job import Job, Machine, Outcome, Range, Work
+from .job import Job, Machine, Outcome, Range, Work, plan_within
 
 _ERROR_SHARE = 0.96  # the rest is for the entries of A and b
 SYNTHESIS_SHARE = 0.05  # of the chance to miss

@@ -10,8 +10,8 @@ from ..primitives.scripted import Scripted
 from ..solvers.plan import Plan, Request
 from ..solvers.routes import Route
 from . import circuits
-from .blind import blind_solve, plan_within
-from .job import Job, Machine, Outcome, Range, Work
+from .blind import blind_solve
+from .job import Job, Machine, Outcome, Range, Work, plan_within
 from .readouts import SYNTHESIS_SHARE, ReadoutJob
 
 _MOST_SIMULATED_SAMPLES = 100_000

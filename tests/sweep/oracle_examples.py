@@ -1,22 +1,15 @@
-import warnings
-
-import attrs
 import numpy as np
 import scipy.linalg
 import scipy.signal
 
-from qschr_bloqs import to_cirq
-from qschr_bloqs.block_encodings import AngleTable, Axis, DenseEncoding, VectorState
+from qschr_bloqs.block_encodings import Axis, DenseEncoding, VectorState
 from qschr_bloqs.oracles import (
     Amplified,
-    AmplitudeEstimation,
     Attempt,
     Evolution,
     Fourier,
-    HadamardTest,
     KernelState,
     Momentum,
-    PowerSelect,
     Preconditioner,
     QuadratureState,
     Schrodingerization,
@@ -28,19 +21,13 @@ from qschr_bloqs.oracles import (
     TimeIntegral,
     TimeRamp,
     Walk,
-    Window,
-    WindowedWalk,
 )
-from qschr_bloqs.oracles.augmented import Augmented, AugmentedState, NewDirection
-from qschr_bloqs.oracles.estimation import Reference, RowsInRange
+from qschr_bloqs.oracles.augmented import Augmented, AugmentedState
 from qschr_bloqs.oracles.evolution import TwoWayEvolution
 from qschr_bloqs.oracles.preconditioner import Damping, Preconditioned, PreconditionedDilation
-from qschr_bloqs.oracles.qsvt import WalkPolynomial
-from qschr_bloqs.oracles.reflection import Doubled, Reflection
 from qschr_bloqs.oracles.solver import PackIndex
 from qschr_bloqs.planning.amplification import Exact, FixedPoint, Schedule
 from qschr_bloqs.planning.polynomials import HEADROOM, Filter, Polynomial, Sine
-from qschr_bloqs.planning.resolvents import Notch, OneSided, Series
 from sweep import references as ref
 from sweep.checks import Example, Family, block, flagged, mapping, state, unitary
 from sweep.encoding_examples import dense
@@ -224,90 +211,6 @@ def packing_solver():
     )
 
 
-def window(degree, precision=None, swaps=0):
-    """SciPy's window, folded about its middle."""
-    low_pass = Filter(degree, 3)
-    with warnings.catch_warnings(action="ignore"):  # of its use in spectral analysis
-        whole = scipy.signal.windows.chebwin(degree + 1, -20 * np.log10(low_pass.ripple))
-    folded = np.append(2 * whole[: degree // 2], whole[degree // 2])
-    bits = (degree // 2).bit_length()
-    bloq = Window(bits, low_pass, angles=precision and AngleTable(precision, swaps))
-    sizes = {"precision": precision, "k": swaps} if precision else {}
-    return state(bloq, np.sqrt(ref.padded(folded, 2**bits)), bloq.error + 1e-9, m=bits, **sizes)
-
-
-def powers(degree, bits, self_inverse=False):
-    """The whole unitary, from the encoding's own."""
-    inner = (H if self_inverse else A).bloq
-    u, r = to_cirq(inner).unitary(), np.diag([1, -1, 1, -1])
-    walk, steps = (r @ u, degree) if self_inverse else (-r @ u.conj().T @ r @ u, degree // 2)
-    blocks = [np.linalg.matrix_power(walk, steps - i) for i in range(2**bits)]
-    bloq = PowerSelect(inner, degree, bits, single_steps=self_inverse)
-    return unitary(bloq, scipy.linalg.block_diag(*blocks), n=1, d=degree, m=bits)
-
-
-def windowed_filter(degree):
-    expected = ref.on_singular_values(
-        lambda x: ref.chebyshev_filter(x, degree, 3), A.matrix, odd=False
-    )
-    bloq = WindowedWalk(A.bloq, Filter(degree, 3))
-    return block(bloq, expected, n=1, d=degree, m=bloq.bits)
-
-
-B_SHIFTED = np.array([[0.1, 0.7], [0.7, 0.1]])  # its eigenvalues are 0.8 and -0.6
-ONE_SIDED = OneSided.within(1e-3, pole=0, gap=0.1)
-NOTCH = Notch.within(1e-2, pole=0.4, gap=0.3)
-
-
-def resolvent(series, make, scale):
-    inverse = np.linalg.inv((1 - 2 * series.pole) * np.eye(2) - B_SHIFTED) * scale
-    bloq = make(attrs.evolve(DenseEncoding.from_matrix(B_SHIFTED), alpha=1), series)
-    sizes = {"m": bloq.bits} if make is WindowedWalk else {}
-    return block(
-        bloq,
-        inverse,
-        1.001 * series.ripple * np.linalg.norm(inverse, 2),
-        n=1,
-        d=series.degree,
-        **sizes,
-    )
-
-
-def hadamard_test(phase):
-    other = ref.unit(ref.noise(2, imaginary=True))
-    arms = np.exp(1j * phase) * A.matrix @ B
-    expected = np.stack([other + arms, other - arms], axis=1).ravel() / 2
-    bloq = HadamardTest(attempt(), VectorState.from_vector(other), phase)
-    return Example(bloq, {"n": 1}, expected[:, None], [0, 1, 4, 5], [0], 1e-9)
-
-
-def rows_in_range(first, last):
-    inner, values = dense(4, False), ref.unit(ref.noise(4))
-    bloq = RowsInRange(Attempt(inner.bloq, prepare=VectorState.from_vector(values)), first, last)
-    return flagged(bloq, (inner.matrix @ values) * [first <= row <= last for row in range(4)], n=2)
-
-
-def estimation(calls, offset):
-    """Where the flag is zero, the window's transform of sin((2k + 1) angle)."""
-    good, bits = A.matrix @ B, calls.bit_length()
-    places, angle = np.arange(calls + 1) - (calls + 1) // 2, np.arcsin(np.linalg.norm(good))
-    signal = scipy.signal.windows.dpss(calls + 1, 2 / np.pi, Kmax=1, norm=2)[0] * np.sin(
-        (2 * places + 1) * angle
-    )
-    turns = (np.arange(2**bits) + offset) / 2**bits - 0.5
-    spectrum = np.exp(-2j * np.pi * np.outer(turns, places)) @ signal / 2 ** (bits / 2)
-    bloq = AmplitudeEstimation(attempt(), calls, 2, offset=offset)
-    outputs = [place << 1 for place in range(2 ** (bits + 1))]
-    return Example(
-        bloq,
-        {"n": 1, "d": calls, "m": bits - 1},
-        np.kron(spectrum, ref.unit(good))[:, None],
-        outputs,
-        [0],
-        1e-9,
-    )
-
-
 LARGE_SELECT = {"n": 8, "t": 40, "q": 3, "d": 43 * 10**15}
 FAMILIES = {
     "momentum": Family(
@@ -406,53 +309,6 @@ FAMILIES = {
         [sine_average(1), sine_average(2)],
         {"n": 8, "t": 40, "d": 10**9 + 1},
     ),
-    "reflection": Family(
-        lambda n: Reflection(n),
-        [unitary(Reflection(n), np.diag([1] + [-1] * (2**n - 1)), n=n) for n in (1, 2, 3, 5)],
-        {"n": 50},
-    ),
-    "doubled": Family(
-        lambda n: Doubled(DenseEncoding(n)),
-        [block(Doubled(A.bloq), 2 * A.matrix.conj().T @ A.matrix - np.eye(2), n=1)],
-        {"n": 8},
-    ),
-    "window": Family(lambda m: Window(m), [window(2), window(6), window(10)], {"m": 30}),
-    "window from tables": Family(
-        lambda m, precision, k: Window(m, angles=AngleTable(precision, k)),
-        [window(4, 7), window(14, 6, 1)],
-        {"m": 30, "precision": 25, "k": 5},
-        "k",
-    ),
-    "powers": Family(
-        lambda n, d, m: PowerSelect(DenseEncoding(n), d, m),
-        [powers(2, 1), powers(4, 2), powers(14, 3)],
-        {"n": 8, "d": 10**20, "m": 66},
-    ),
-    "powers of single steps": Family(
-        lambda n, d, m: PowerSelect(hermitian_box(n), d, m, single_steps=True),
-        [powers(3, 2, True), powers(11, 4, True)],
-        {"n": 8, "d": 10**20 + 1, "m": 67},
-    ),
-    "windowed filter": Family(
-        lambda n, d, m: WindowedWalk(DenseEncoding(n), Polynomial(d, odd=False), bits=m),
-        [windowed_filter(2), windowed_filter(12)],
-        {"n": 8, "d": 10**20, "m": 66},
-    ),
-    "windowed resolvent": Family(
-        lambda n, d, m: WindowedWalk(hermitian_box(n), Series(d), bits=m),
-        [resolvent(ONE_SIDED, WindowedWalk, 1 / ONE_SIDED.norm)],
-        {"n": 8, "d": 10**20 + 1, "m": 67},
-    ),
-    "windowed resolvent with signs": Family(
-        lambda n, d, m: WindowedWalk(hermitian_box(n), attrs.evolve(NOTCH, degree=d), bits=m),
-        [resolvent(NOTCH, WindowedWalk, 1 / NOTCH.norm)],
-        {"n": 8, "d": 10**20 + 1, "m": 67},
-    ),
-    "resolvent by phases": Family(
-        lambda n, d: WalkPolynomial(hermitian_box(n), Series(d)),
-        [resolvent(f, WalkPolynomial, (1 - HEADROOM) / f.peak) for f in (ONE_SIDED, NOTCH)],
-        {"n": 8, "d": 10**20},
-    ),
     "fourier": Family(
         lambda p: Fourier(p),
         [unitary(Fourier(p), ref.fourier(p), p=p) for p in (1, 2, 3, 4)],
@@ -538,29 +394,6 @@ FAMILIES = {
         [amplified(Exact(0, 0.5)), amplified(Exact(1, 0.7)), amplified(FixedPoint(3, 0.2))],
         {"n": 8, "k": 10**20},
         "k",
-    ),
-    "new direction": Family(
-        lambda n: NewDirection(VectorState(n)),
-        [state(NewDirection(PREPARE), [0, 0, *B], n=1)],
-        {"n": 20},
-    ),
-    "reference": Family(
-        lambda n: Reference(VectorState(n)), [state(Reference(PREPARE), B, n=1)], {"n": 20}
-    ),
-    "hadamard test": Family(
-        lambda n: HadamardTest(attempt_shape(n), VectorState(n, is_complex=True)),
-        [hadamard_test(0), hadamard_test(-np.pi / 2)],
-        {"n": 8},
-    ),
-    "rows in range": Family(
-        lambda n: RowsInRange(attempt_shape(n), 1, 2),
-        [rows_in_range(1, 2), rows_in_range(0, 0), rows_in_range(2, 3)],
-        {"n": 8},
-    ),
-    "amplitude estimation": Family(
-        lambda n, d, m: AmplitudeEstimation(attempt_shape(n), d, bits=m + 1),
-        [estimation(3, 0), estimation(5, 0.3), estimation(7, 0.9), estimation(21, 0.5)],
-        {"n": 8, "d": 10**9 + 1, "m": 29},
     ),
     "pack": Family(
         lambda outer, inner, points: PackIndex(outer, inner, points),

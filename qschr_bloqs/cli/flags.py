@@ -1,18 +1,10 @@
-"""Options and output that the commands share. The library checks the values."""
+"""The flags that the commands share. The library checks their values."""
 
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
-
-from ..errors import InputError
-
-DEFAULT_SYSTEM = "poisson:dim=1,size=64"
-_QUIET_SECONDS = 1.0
 
 
 class _Whole(click.ParamType):
@@ -22,7 +14,7 @@ class _Whole(click.ParamType):
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
         try:
-            return _number(value)
+            return number(value)
         except ValueError:
             self.fail(f"{value!r} is not a number.", param, ctx)
 
@@ -34,7 +26,7 @@ class _Xi(_Whole):
         return value if value == "unknown" else float(super().convert(value, param, ctx))
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
     return int(text) if text.isdecimal() else float(text)
 
 
@@ -167,85 +159,3 @@ output_options = _group(
         help="Write here. The extension gives the format.",
     ),
 )
-
-
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The options that the user set, so that defaults stand in the library alone."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
-
-
-def problem(options: dict[str, Any], output: Path | None) -> tuple[Any, dict[str, Any]]:
-    """The system, and the remaining options as the library's keywords."""
-    from ..problem.system import BLACK_BOX_KEYS, READING_KEYS, LinearSystem, open_system
-
-    options = given(options)
-    name, rhs = options.pop("system", None), options.pop("rhs", None)
-    protect_inputs(output, name, rhs, options.get("readout", "").partition("overlap:")[2])
-    if "overrides" in options:
-        options["overrides"] = dict(map(_override, options["overrides"]))
-    reading = {key: options.pop(key) for key in READING_KEYS if key in options}
-    if not (box := {key: options.pop(key) for key in BLACK_BOX_KEYS if key in options}):
-        return open_system(DEFAULT_SYSTEM if name is None else name, rhs, **reading), options
-    flag = "--" + next(iter(box)).replace("_", "-")
-    if name or rhs or reading:
-        raise InputError(f"{flag} describes a black box, so it cannot go with a SYSTEM or --rhs.")
-    if not {"kappa", "qubits"} <= box.keys():
-        raise InputError(f"{flag} describes a black box, which needs both --kappa and --qubits.")
-    return LinearSystem.black_box(**box), options
-
-
-def protect_inputs(output: Path | None, *inputs: str | Path | None) -> None:
-    """Refuse, before any work, an output that cannot be written or that would replace an input."""
-    if output is None:
-        return
-    if not output.absolute().parent.is_dir():
-        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
-    if output.is_dir():
-        raise InputError(f"Cannot write {output}: it is a folder.")
-    if any(name and Path(name).resolve() == output.resolve() for name in inputs):
-        raise InputError(f"{output} is an input, and writing the result there would destroy it.")
-
-
-def _override(setting: str) -> tuple[str, Any]:
-    name, _, text = setting.partition("=")
-    try:
-        values = [_number(part.strip()) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f"--set takes NAME=NUMBER, not {setting!r}.") from None
-    return name.strip(), values if len(values) > 1 else values[0]
-
-
-def output_format(format: str | None, output: Path | None) -> str:
-    from ..reports.report import format_for
-
-    return format or (format_for(output) if output else "table")
-
-
-def emit(report: Any, format: str, output: Path | None, full: bool = False) -> None:
-    if output is None:
-        click.echo(report.render(format, full=full), nl=False)
-    else:
-        report.save(output, format=format)
-        click.echo(f"Wrote {output}", err=True)
-
-
-@contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """On stderr, once a run has lasted a second. A log gets a line for each tenth."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    started, tenths = time.monotonic(), set[int]()
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task(description, total=None)
-
-        def update(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-            tenth = 10 * done // total
-            if bar.disable and tenth not in tenths and time.monotonic() - started > _QUIET_SECONDS:
-                tenths.add(tenth)
-                click.echo(f"{description}: {done / total:.0%}", err=True)
-
-        yield update

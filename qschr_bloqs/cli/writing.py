@@ -1,0 +1,62 @@
+"""Where results and progress go."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+
+_QUIET_SECONDS = 1.0
+
+
+def protect_inputs(output: Path | None, *inputs: str | Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    if output is None:
+        return
+    if not output.absolute().parent.is_dir():
+        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+    if output.is_dir():
+        raise InputError(f"Cannot write {output}: it is a folder.")
+    if any(name and Path(name).resolve() == output.resolve() for name in inputs):
+        raise InputError(f"{output} is an input, and writing the result there would destroy it.")
+
+
+def output_format(format: str | None, output: Path | None) -> str:
+    from ..reports.report import format_for
+
+    return format or (format_for(output) if output else "table")
+
+
+def emit(report: Any, format: str, output: Path | None, full: bool = False) -> None:
+    if output is None:
+        click.echo(report.render(format, full=full), nl=False)
+    else:
+        report.save(output, format=format)
+        click.echo(f"Wrote {output}", err=True)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """On stderr, once a run has lasted a second. A log gets a line for each tenth."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    started, tenths = time.monotonic(), set[int]()
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task(description, total=None)
+
+        def update(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            tenth = 10 * done // total
+            if bar.disable and tenth not in tenths and time.monotonic() - started > _QUIET_SECONDS:
+                tenths.add(tenth)
+                click.echo(f"{description}: {done / total:.0%}", err=True)
+
+        yield update
