@@ -137,7 +137,9 @@ def test_printed_formulas_give_the_estimate_exactly_from_its_parameters(method, 
 def test_formulas_are_short_and_every_symbol_is_explained():
     table = formulas()
     report = table.to_dict()
-    texts = [row[key] for row in report["oracles"] for key in COUNTS if "QROAM" not in row["name"]]
+    # A page gives these with each table as one term, and test_presentation holds their length.
+    plain = [row for row in report["oracles"] if ", QROAM" not in row.get("variant", "")]
+    texts = [row[key] for row in plain for key in COUNTS]
     texts += [
         text
         for solver in report["solvers"]
@@ -251,11 +253,25 @@ def test_an_estimates_own_formulas_give_its_count(name, method):
     assert total == estimate(system, method=method, **options).logical.t_count
 
 
-@pytest.mark.parametrize("name", ["poisson", "banded"])
-def test_a_reports_variant_and_parameters_lead_to_its_row_and_its_count(name):
-    system, options = SYSTEMS[name]
-    result, table = estimate(system, **options), formulas().to_dict()["oracles"]
-    (oracle,) = (row for row in result.oracles if row.name == "A")
+TABLED = LinearSystem(RAGGED + np.eye(600, k=7) * noise(600) / 9, noise(600))
+ROWS = {name: SYSTEMS[name] for name in ("poisson", "banded")} | {
+    "sparse": (TABLED, {"encoding": "sparse"}),
+    "multilevel": (LinearSystem.from_model("diffusion:dim=3"), {"precondition": "multilevel"}),
+}
+
+
+@pytest.fixture(scope="module")
+def table():
+    return formulas().to_dict()["oracles"]
+
+
+@pytest.mark.parametrize(
+    ("name", "part"), [*((name, "A") for name in ROWS), ("sparse", "b"), ("multilevel", "b")]
+)
+def test_a_reports_variant_and_parameters_lead_to_its_row_and_its_count(name, part, table):
+    system, options = ROWS[name]
+    result = estimate(system, **options)
+    (oracle,) = (row for row in result.oracles if row.name == part)
     (row,) = (row for row in table if row.get("variant") == oracle.variant)
     values = {**oracle.parameters, "c_R": result.plan.t_per_rotation}
     plain, extra = (evaluated(row[key], values) for key in ("t_count", "control_t_count"))

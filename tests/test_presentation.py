@@ -11,11 +11,13 @@ import sympy
 
 import qschr_bloqs as qs
 from qschr_bloqs.cli import main
+from qschr_bloqs.costs import folded
+from qschr_bloqs.costs.leading import leading
 from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
 from qschr_bloqs.planning import symbols as y
 from qschr_bloqs.reports import typesetting
 from qschr_bloqs.reports.document import Table, cell_text
-from qschr_bloqs.reports.typesetting import leading, typeset
+from qschr_bloqs.reports.typesetting import typeset
 
 
 @pytest.mark.parametrize(
@@ -106,12 +108,10 @@ def table():
 
 
 def test_tidying_changes_no_value(table):
-    for expression in {
-        e for e in qs.reports.formulas._leaves(table._expressions) if not e.has(sympy.Sum)
-    }:
-        tidy = typesetting._readable(expression).replace(
-            typesetting.log2, lambda x: sympy.log(x, 2)
-        )
+    found = qs.reports.formulas._leaves(table._expressions)
+    for expression in {e for e in found if not e.has(sympy.Sum, *folded.TERMS)}:
+        tidy = typesetting._readable(expression).replace(typesetting.half, lambda x: x / 2)
+        tidy = tidy.replace(typesetting.log2, lambda x: sympy.log(x, 2))
         values = {"delta": 0.01, "a": 0.3, "rho": 0.6, "epsilon": 1e-4}
         before, after = (
             complex(
@@ -120,6 +120,14 @@ def test_tidying_changes_no_value(table):
             for e in (expression, tidy)
         )
         assert after == pytest.approx(before, rel=1e-4), expression
+
+
+def test_every_t_count_is_shown_in_three_lines_and_its_tables_are_defined(table):
+    rows = table.only("Oracles: T count").to_dict()
+    assert max(len(row[key]) for row in rows for key in ("exact", "leading terms")) < 210
+    text = table.only("b: any real vector, erased by measurement").render()
+    assert "Erase(2^j)" in text and "Erase(L_w) = " in text and "⌊(n − j − 1)/2⌋" in text
+    assert "Erase" not in table.only("walk").render()
 
 
 def test_no_two_symbols_look_alike():

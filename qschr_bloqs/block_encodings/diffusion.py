@@ -2,10 +2,12 @@
 
 import attrs
 
+from ..planning import symbols as y
 from ..planning.quantities import Real, Size
 from ..primitives.arithmetic import constant, increment, less_than
 from ..primitives.gates import Script
 from ..primitives.logic import choose_evenly, when_equal
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.sizes import index_bits
 from .base import MatrixOracle
@@ -52,6 +54,11 @@ class DiffusionEncoding(MatrixOracle):
 
     def refined(self, tolerance: float, bits: int | None, swap_limit: int) -> "DiffusionEncoding":
         return attrs.evolve(self, materials=self.materials.within(tolerance / 2, bits, swap_limit))
+
+    def on_symbols(self, let: Naming) -> "DiffusionEncoding":
+        materials = self.materials.on_symbols(let)
+        let.note(self.cells, f"cells found by {self.cells - 1} comparisons")
+        return DiffusionEncoding(materials, let(y.grid_bits, self.bits), y.rows, self.cells)
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         dim, size = self.materials.dim, self.bits + 1

@@ -5,12 +5,14 @@ import math
 import attrs
 import numpy as np
 
+from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..primitives.data import Data, as_data
 from ..primitives.erasure import Read
 from ..primitives.gates import Script
 from ..primitives.lookup import looked_up
-from ..primitives.multiplexers import AngleTable, angle_source, best_table
+from ..primitives.multiplexers import AngleTable, angle_source, angles_on_symbols, best_table
+from ..primitives.naming import Naming
 from ..primitives.script import Wire, Wiring
 from ..primitives.sizes import index_bits
 
@@ -48,6 +50,14 @@ class Materials:
         return attrs.evolve(
             self, angles=best_table(bits, 2 ** (self.dim * self.cell_bits), swap_limit)
         )
+
+    def on_symbols(self, let: Naming) -> "Materials":
+        let.note(self.dim == 1, "one axis", f"{self.dim} axes")
+        if self.count == 1:
+            return Materials(self.dim)
+        let.note(self.angles is None, f"{self.count} materials")
+        angles = self.angles and angles_on_symbols(self.angles, let)
+        return Materials(self.dim, let(y.cell_bits, self.cell_bits), self.count, angles=angles)
 
     @property
     def error(self) -> float:

@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import attrs
 
+from ..planning import symbols as y
 from ..planning.quantities import Size
 from ..primitives.arithmetic import Add, increment, less_than
 from ..primitives.gates import Script
 from ..primitives.logic import choose_evenly, when_equal
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from ..primitives.scripted import Scripted
 from ..primitives.sizes import index_bits
@@ -51,6 +53,10 @@ class Shells:
     @property
     def bits(self) -> Size:
         return self.head_bits + self.dim * self.levels
+
+    def on_symbols(self, let: Naming) -> "Shells":
+        materials = self.materials.on_symbols(let)
+        return Shells(materials, let(y.grid_bits, self.levels, least=self.floor + 1), self.floor)
 
     def place(self, system: Wires) -> Place:
         spare, direction, signs, *axes, _ = split(
@@ -145,6 +151,9 @@ class Factor(MatrixOracle):
     def ancilla_bitsize(self) -> Size:
         return self.shells.levels + 3
 
+    def on_symbols(self, let: Naming) -> "Factor":
+        return Factor(self.shells.on_symbols(let))
+
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         shells, place = self.shells, self.shells.place(system)
         invalid, missed, lost, number = split(ancilla, 1, 1, 1)
@@ -204,6 +213,9 @@ class Flux(Preparation):
     @property
     def bits(self) -> Size:
         return self.shells.bits
+
+    def on_symbols(self, let: Naming) -> "Flux":
+        return Flux(self.shells.on_symbols(let))
 
     def script(self, s: Script, target: Wires, /) -> None:
         shells, place, levels = self.shells, self.shells.place(target), self.shells.levels

@@ -6,6 +6,7 @@ import attrs
 
 from ..planning.quantities import Real, Size
 from ..primitives.gates import Script
+from ..primitives.naming import Naming
 from ..primitives.script import Wires, split
 from .base import MatrixOracle
 
@@ -47,6 +48,10 @@ class Unshifted(MatrixOracle):
     @property
     def self_inverse(self) -> bool:
         return self.shifted.self_inverse
+
+    def on_symbols(self, let: Naming) -> "Unshifted":
+        let.note(self.pole == 1, "pole at 1")
+        return attrs.evolve(self, shifted=self.shifted.on_symbols(let))
 
     def script(self, s: Script, system: Wires, ancilla: Wires, /) -> None:
         term, inner = split(ancilla, 1)

@@ -74,10 +74,17 @@ def costs_of(bloq: Scripted, let: Naming | None = None) -> Formulae:
 
 
 def own_t_count(solver: steps.Solver, left_out: Collection[str]) -> sympy.Expr:
-    """Of all but the named parts."""
-    parts = [part.gates for name, part in shares(solver).items() if name not in left_out]
-    gates = Gates(*(_tidy(sum(counts)) for counts in zip(*parts, strict=True)))
-    return _tidy(gates.t + T_PER_TOFFOLI * gates.toffoli) + y.rotation_t * gates.rotations
+    """Of all but the named parts, with what each application takes set apart."""
+
+    def of(bloq: Scripted) -> sympy.Expr:
+        parts = [part.gates for name, part in shares(bloq).items() if name not in left_out]
+        return Gates(*map(sum, zip(*parts, strict=True))).t_count(y.rotation_t)
+
+    def grouped(count: sympy.Expr) -> sympy.Expr:
+        return sympy.collect(sympy.expand(_tidy(count), power_exp=False), y.rotation_t, _tidy)
+
+    applications, once = 2 * y.rounds + 1, of(solver.amplified.attempt)
+    return applications * grouped(once) + grouped(of(solver) - applications * once)
 
 
 def solver_costs(solver: steps.Solver) -> tuple[Formulae, dict[sympy.Symbol, sympy.Expr]]:

@@ -17,8 +17,10 @@ from ..block_encodings import (
     UniformState,
     VectorState,
 )
+from ..block_encodings.diffusion import DiffusionEncoding
+from ..block_encodings.materials import Materials
+from ..block_encodings.multilevel import Factor, Flux, Shells
 from ..oracles.windows import Window
-from ..primitives.erasure import Erase, Read
 from ..primitives.naming import Naming
 from ..primitives.scripted import Scripted
 from .logical import forwards, oracle_name
@@ -62,6 +64,9 @@ def usual_variants() -> dict[str, Variant]:
     """The plainest form of each oracle, then those that estimates most often choose."""
     unequal, paired, equal = (Terms(8, 3, even_bits=even) for even in (0, 1, 3))
     plain, qroam, padded = AngleTable(20), AngleTable(20, 2), Axis(8, points=200)
+    measured = AngleTable(20, 2, shared=True, measured=True)
+    two_materials = Materials(3, 2, 2)  # the diffusion model's own, in three dimensions
+    shells = Shells(two_materials, 8, 2)
     thirds = Terms(12, 4, even_bits=2, thirds=True)
     neighbours = partial(StencilEncoding, self_inverse=True, steps_by="aligned")
     rotating = partial(BandedEncoding, 8, entry_bits=20, rotates=True)
@@ -82,16 +87,21 @@ def usual_variants() -> dict[str, Variant]:
         "A: Pauli sum": PauliEncoding(8, unequal),
         "A: sparse": SparseEncoding(8, 200, 3, angles=plain),
         "A: sparse, QROAM": SparseEncoding(8, 200, 3, angles=qroam, index_swap_bits=2),
-        "A: one table read": Read(200, 8, 20),
-        "A: one table read, QROAM": Read(200, 8, 20, swap_bits=2),
-        "A: one table erased": Erase(200, 8, 20),
+        "A: sparse, erased by measurement": SparseEncoding(
+            8, 200, 3, angles=measured, index_swap_bits=2
+        ),
+        "A: diffusion, shifted": DiffusionEncoding(two_materials, 8, 255),
+        "A: multilevel factor": Factor(shells),
         "A: dense": DenseEncoding(2),
         "A: dense, Hermitian": DenseEncoding(2, self_inverse=True),
         "window": Window(8, angles=plain),
         "window, QROAM": Window(8, angles=qroam),
+        "window, erased by measurement": Window(8, angles=measured),
         "b: uniform, any length": UniformState([padded]),
         "b: sparse": SparseState(8, VectorState(2), 3),
         "b: any real vector": VectorState(8),
         "b: any real vector, QROAM": VectorState(8, angles=qroam),
+        "b: any real vector, erased by measurement": VectorState(8, angles=measured),
+        "b: flux of the multilevel factor": Flux(shells),
     }
     return {name: Variant.of(bloq) for name, bloq in samples.items()}

@@ -45,6 +45,8 @@ moves = _whole("N_b", "entries of a sparse b that are moved into place")
 swap_bits = _whole("n_w", "log2 of the words that QROAM reads at once")
 table_entries = _whole("L_w", "words in a table, at least 2")
 address_bits = _whole("n_a", "bits of a table's address")
+grid_bits = _whole("n_x", "qubits of each axis of a diffusion problem")
+cell_bits = _whole("n_c", "bits that number the cells of its table of coefficients, on each axis")
 index_swap_bits = _whole("n_v", "the same, for tables of indices")
 
 

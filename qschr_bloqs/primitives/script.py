@@ -18,7 +18,8 @@ from qualtran.bloqs.mcmt import And
 
 from ..planning.quantities import Size
 from .data import UNKNOWN
-from .sizes import is_number, known_at_least, positive_part, whole
+from .sizes import is_number, known_at_least, whole
+from .sums import LEVEL, sum_over_levels
 
 # While a script is counted, UNKNOWN stands in for each of these.
 Wire: TypeAlias = int
@@ -114,16 +115,15 @@ class Recorder:
         if is_number(depth):
             yield from range(whole(depth))
             return
-        level = sympy.Symbol("level", integer=True, nonnegative=True)
         first_step, first_peak = len(self.steps), len(self.peaks)
-        yield level
+        yield LEVEL
         # A callee that holds the index cannot stand in a call graph, so sum over its gates.
         gates = _leaves(self.steps[first_step:])
         self.steps[first_step:] = [
-            Step(gate, (), _sum_over(times, level, depth)) for gate, times in gates.items()
+            Step(gate, (), sum_over_levels(times, depth)) for gate, times in gates.items()
         ]
         self.peaks[first_peak:] = [
-            peak.subs(level, depth - 1) if isinstance(peak, sympy.Expr) else peak
+            peak.subs(LEVEL, depth - 1) if isinstance(peak, sympy.Expr) else peak
             for peak in self.peaks[first_peak:]
         ]
 
@@ -222,20 +222,3 @@ def _leaves(steps: list[Step]) -> Counter[Bloq]:
         else:
             gates.update(_leaves([Step(b, (), n * times) for b, n in callees.items()]))
     return gates
-
-
-def _sum_over(term: sympy.Expr, level: sympy.Symbol, depth: Size) -> Size:
-    if is_number(term) or not term.has(level):
-        return term * depth
-    if term.has(sympy.Max) and known_at_least(depth, 1):  # often only the first level is a case
-        later = term.subs(level, level + 1).replace(
-            sympy.Max,
-            lambda *sides: (
-                positive_part(sum(sides)) if len(sides) == 2 and 0 in sides else sympy.Max(*sides)
-            ),
-        )
-        if not later.has(sympy.Max):
-            return term.subs(level, 0) + _sum_over(later, level, depth - 1)
-    if term.has(sympy.Max, sympy.Min, sympy.ceiling, sympy.floor):
-        return sympy.Sum(term, (level, 0, depth - 1))
-    return sympy.expand(sympy.summation(sympy.expand(term), (level, 0, depth - 1)))

@@ -69,7 +69,7 @@ def _is_whole(term: sympy.Expr) -> bool:
 def positive_part(size: Size) -> Size:
     if is_number(size):
         return max(int(size), 0)
-    return size if known_at_least(size, 0) else sympy.Max(size, 0)
+    return size if known_at_least(size, 0) else sympy.Max(size, 0, evaluate=False)
 
 
 def undominated(sizes: Iterable[Size]) -> tuple[Size, ...]:

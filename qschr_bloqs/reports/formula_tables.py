@@ -1,19 +1,27 @@
 """What the report of the formulas says, and in which order."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
 
+from ..costs.folded import definitions
+from ..costs.leading import leading
 from ..errors import InputError
 from ..planning import symbols
 from ..solvers.routes import Form
 from .beside_the_paper import ERRORS, KAPPAS
 from .document import Block, Document, Math, Notes, Record, Table
 from .labels import label, settings
-from .typesetting import leading, typeset
+from .typesetting import typeset
 
+SHOWN = "shown"  # the key of the forms in which a row is shown. They are not in the JSON
+_TERMS = {
+    "Lookup": "look a word up, leaving its neighbours until that is undone",
+    "Read": "look a word up, leaving nothing else",
+    "Erase": "erase a word by measurement",
+}
 _EXPONENTS = {
     "paper": [
         "The integral runs to t_max = κ√(2 ln(1/δ)), and momenta reach √(2 ln(1/δ)). One select "
@@ -38,9 +46,41 @@ def formulas_document(parts: Record, used: list[sympy.Symbol], lead: str) -> Doc
     if parts["beside_the_paper"]:
         blocks += _beside_the_paper(parts["beside_the_paper"])
     blocks += [*_worked_count(parts.get("estimate")), *_oracle_tables(parts["oracles"])]
+    blocks += _terms_of(blocks)
     for solver in parts["solvers"]:
         blocks += _solver_tables(solver)
-    return Document("Cost formulas", lead, [*blocks, _symbol_table(used)])
+    return Document("Cost formulas", lead, [*blocks, *_symbols_in(blocks, used)])
+
+
+def _shown(row: Record, key: str) -> sympy.Expr:
+    return row.get(SHOWN, {}).get(key, row.get(key))
+
+
+def _control(row: Record) -> Math:
+    if "control_t_count" in row[SHOWN]:
+        return typeset(row[SHOWN]["control_t_count"])
+    bound = typeset(row[SHOWN]["control_bound"])
+    return Math(f"≤ {bound.text}", rf"\le {bound.latex}", f"≤ {bound.mathml}")
+
+
+def _symbols_in(blocks: Sequence[Block], used: list[sympy.Symbol]) -> list[Table]:
+    words = set(re.findall(r"[^\W\d_⁰-⁹²³¹]+(?:_[^\W²³¹]+)?", _formulas_in(blocks)))
+    needed = [symbol for symbol in used if typeset(symbol).text in words]
+    return [_symbol_table(needed)] * bool(needed)
+
+
+def _formulas_in(blocks: Sequence[Block]) -> str:
+    cells = (cell for b in blocks if isinstance(b, Table) for row in b.rows for cell in row)
+    return " ".join(cell.text for cell in cells if isinstance(cell, Math))
+
+
+def _terms_of(blocks: Sequence[Block]) -> list[Table]:
+    """The definitions, if a formula has a table as one term."""
+    text = _formulas_in(blocks)
+    if not any(f"{term.func}(" in text for term in definitions()):
+        return []
+    rows = [(_TERMS[str(term.func)], typeset(value, term)) for term, value in definitions().items()]
+    return [Table("Toffolis of a table", ("step", "formula"), rows)]
 
 
 def _symbol_table(used: list[sympy.Symbol]) -> Table:
@@ -65,25 +105,23 @@ def one_table(
         raise InputError(
             f"{name!r} must name one oracle or one table. Tables: {'; '.join(titles)}.{names}"
         )
-    text = " ".join(cell.text for row in found[0].rows for cell in row if isinstance(cell, Math))
-    words = set(re.findall(r"[^\W\d_⁰-⁹²³¹]+(?:_[^\W²³¹]+)?", text))
-    needed = [symbol for symbol in used if typeset(symbol).text in words]
+    shown = [found[0], *(table for table in _terms_of(found) if table != found[0])]
     slug = re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
     return Document(
         document.title,
         document.lead,
-        [found[0], *[_symbol_table(needed)] * bool(needed)],
+        [*shown, *_symbols_in(shown, used)],
         fragment=slug,
     )
 
 
 def _one_oracle(row: Record) -> Table:
     keys = ("toffoli", "rotations", "t_count", "queries_a", "queries_b", "qubits")
-    costs = [(label(key), typeset(row[key])) for key in keys]
+    costs = [(label(key), typeset(_shown(row, key))) for key in keys]
     return Table(
         f"Cost of the oracle: {row['name']}",
         ("cost", "formula"),
-        [*costs, ("T count, leading terms", typeset(leading(row["t_count"])))],
+        [*costs, ("T count, leading terms", typeset(leading(_shown(row, "t_count"))))],
     )
 
 
@@ -95,10 +133,10 @@ def _worked_count(parts: list[Record] | None) -> Iterator[Table]:
     if parts:
         rows = [
             (
-                f"{p['name']}: {p['variant']}",
+                ": ".join(dict.fromkeys([p["name"], p["variant"]])),
                 p["calls"],
-                typeset(p["formula"]),
-                settings(p["parameters"]),
+                typeset(_shown(p, "formula")),
+                settings({typeset(s).text: value for s, value in p["parameters"].items()}),
                 p["t_count"],
             )
             for p in parts
@@ -112,16 +150,17 @@ def _oracle_tables(oracles: list[Record]) -> Iterator[Table]:
     if not oracles:
         return
     given = [row for row in oracles if "variant" in row]
-    variants = [(row["name"], row["variant"], typeset(row["control_t_count"])) for row in given]
+    variants = [(row["name"], row["variant"], _control(row)) for row in given]
     rows = [
-        (row["name"], typeset(leading(row["t_count"])), typeset(row["t_count"])) for row in oracles
+        (row["name"], typeset(leading(_shown(row, "t_count"))), typeset(_shown(row, "t_count")))
+        for row in oracles
     ]
     yield Table("Oracles: T count", ("oracle", "leading terms", "exact"), rows)
     for title, keys in (
         ("gates", ("toffoli", "rotations")),
         ("queries and qubits", ("queries_a", "queries_b", "qubits")),
     ):
-        cells = [(row["name"], *(typeset(row[key]) for key in keys)) for row in oracles]
+        cells = [(row["name"], *(typeset(_shown(row, key)) for key in keys)) for row in oracles]
         yield Table(f"Oracles: {title}", ("oracle", *map(label, keys)), cells)
     columns = ("oracle", "variant, as reports name it", "T gates that a control adds")
     yield Table("Oracles: variants", columns, variants)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from ..costs import symbolic
+from ..costs.folded import TERMS, control_bound, definitions, shorter_costs
 from ..costs.variants import Variant, usual_variants
 from ..errors import InputError, require_choice, require_key, require_number
 from ..oracles.solver import Solver
@@ -19,7 +20,7 @@ from ..solvers.methods import METHODS
 from ..solvers.routes import Form, Route
 from .beside_the_paper import beside_the_paper
 from .document import Document, Record, Table, cell_text
-from .formula_tables import formulas_document, one_table, solver_name
+from .formula_tables import SHOWN, formulas_document, one_table, solver_name
 from .plain_formats import flattened, to_markdown
 from .record import SCHEMA, versions
 from .report import Report
@@ -128,18 +129,29 @@ class Formulas(Report):
 
     @cached_property
     def _data(self) -> Record:
+        # The exact cost of a control is slow to find for tables, and only the JSON holds it.
+        variants = usual_variants()
+        oracles = [
+            row | {"control_t_count": _of_a_control(variants[row["name"]])}
+            if "variant" in row
+            else row
+            for row in self._expressions["oracles"]
+        ]
         return {
             "schema": SCHEMA,
             "method": self._method.name,
             "hermitian": self._hermitian,
             "synthesis": self._synthesis,
-            **_as_text(self._expressions),
+            **_as_text(self._expressions | {"oracles": oracles}),
             "symbols": {symbol.name: symbols.MEANINGS[symbol] for symbol in self._symbols()},
             "versions": versions(),
         }
 
     def _symbols(self) -> list[sympy.Symbol]:
-        used = set().union(*(e.free_symbols for e in _leaves(self._expressions)))
+        found = list(_leaves(self._expressions))
+        if any(expression.has(*TERMS) for expression in found):
+            found += definitions()
+        used = set().union(*(expression.free_symbols for expression in found))
         return [symbol for symbol in symbols.MEANINGS if symbol in used]
 
     def _document(self) -> Document:
@@ -184,11 +196,18 @@ class _Excerpt(Report):
 
 
 def _oracle(name: str, variant: Variant) -> Record:
-    costs, controlled = (
-        symbolic.costs_of(b, variant.let) for b in (variant.bloq, variant.bloq.with_control())
-    )
-    extra = sympy.expand(controlled["t_count"] - costs["t_count"], power_exp=False)
-    return {"name": name, **costs, "variant": variant.name, "control_t_count": extra}
+    costs = symbolic.costs_of(variant.bloq, variant.let)
+    if shown := shorter_costs(variant.bloq, variant.let, costs):
+        shown["control_bound"] = control_bound(variant.bloq, variant.let)
+    else:
+        shown["control_t_count"] = _of_a_control(variant)
+    return {"name": name, **costs, "variant": variant.name, SHOWN: shown}
+
+
+def _of_a_control(variant: Variant) -> sympy.Expr:
+    forms = variant.bloq, variant.bloq.with_control()
+    plain, controlled = (symbolic.costs_of(form, variant.let)["t_count"] for form in forms)
+    return sympy.expand(controlled - plain, power_exp=False)
 
 
 def _leaves(value: Any) -> Iterable[sympy.Expr]:
@@ -201,7 +220,7 @@ def _leaves(value: Any) -> Iterable[sympy.Expr]:
 
 def _as_text(value: Any) -> Any:
     if isinstance(value, dict):
-        return {str(key): _as_text(item) for key, item in value.items()}
+        return {str(key): _as_text(item) for key, item in value.items() if key != SHOWN}
     if isinstance(value, list):
         return list(map(_as_text, value))
     return str(value) if isinstance(value, sympy.Expr) else value

@@ -54,7 +54,7 @@ def _fragment(document: Document) -> str:
     """To be included in a paper."""
     parts = ["% Needs \\usepackage{amsmath,array,booktabs,longtable}."]
     for index, table in enumerate(block for block in document.blocks if isinstance(block, Table)):
-        label = f"tab:{document.fragment}" + "-symbols" * bool(index)
+        label = f"tab:{document.fragment}" + f"-{table.title.split()[0].lower()}" * bool(index)
         parts.append(_wrapped(table, rf"\caption{{{_escaped(table.title)}.}}\label{{{label}}} \\"))
     return "\n\n".join(parts) + "\n"
 
@@ -101,7 +101,7 @@ def _table(table: Table) -> str:
 
 def _escaped(cell: Any) -> str:
     if isinstance(cell, Math):
-        return f"${cell.latex}$"
+        return "$" + cell.latex.replace(", ", r",\allowbreak ") + "$"
     return "".join(map(_character, cell_text(cell)))
 
 

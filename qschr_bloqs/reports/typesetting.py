@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.mathml import MathMLPresentationPrinter
 from sympy.printing.precedence import PRECEDENCE
@@ -13,7 +14,7 @@ from sympy.printing.str import StrPrinter
 from .document import Math
 
 # JSON keeps its names, but on a page T is a gate and D a matrix.
-_SHOWN_AS = {"T": "t_max", "D": "d_sum", "L_T": "L_t", "N": "N_c"}
+_SHOWN_AS = {"T": "t_max", "D": "d_sum", "L_T": "L_t", "N": "N_c", "level": "j"}
 _GREEK = {
     "kappa": "κ", "xi": "ξ", "delta": "δ", "mu": "μ", "psi": "ψ", "rho": "ρ", "theta": "θ",
     "epsilon": "ε", "eta": "η",
@@ -25,12 +26,30 @@ class log2(sympy.Function):
     pass
 
 
+class half(sympy.Function):
+    """Of a sum, which SymPy would halve term by term."""
+
+
+def _added_first(expression: sympy.Expr) -> list[sympy.Expr]:
+    return sorted(expression.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+
+class _AddedFirst:
+    def _as_ordered_terms(self, expression: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return _added_first(expression)
+
+
+def _function_name(call: sympy.Expr) -> str:
+    name = type(call).__name__
+    return name if isinstance(call, AppliedUndef) else name.lower()
+
+
 @lru_cache(maxsize=1024)
-def typeset(expression: sympy.Expr, name: sympy.Symbol | None = None) -> Math:
+def typeset(expression: sympy.Expr, name: sympy.Expr | None = None) -> Math:
     expression = _readable(sympy.S.Zero + expression)
     text, latex = _Unicode().doprint(expression), _Latex().doprint(expression)
     # One element for each term, since a browser breaks lines only between elements.
-    terms = [_mathml(term, leads=not k) for k, term in enumerate(expression.as_ordered_terms())]
+    terms = [_mathml(term, leads=not k) for k, term in enumerate(_added_first(expression))]
     if name is None:
         return Math(text, latex, " ".join(terms))
     left = typeset(name)
@@ -39,64 +58,25 @@ def typeset(expression: sympy.Expr, name: sympy.Symbol | None = None) -> Math:
     )
 
 
-@lru_cache(maxsize=256)
-def leading(expression: sympy.Expr) -> sympy.Expr:
-    """Without rounding, and without each term that another outgrows whatever the sizes."""
-    smooth = expression.replace(
-        lambda part: isinstance(part, sympy.ceiling | sympy.floor), lambda part: part.args[0]
-    )
-    smooth = smooth.replace(
-        sympy.Max,
-        lambda *sides: (
-            sum(sides) if len(sides) == 2 and sympy.S.Zero in sides else sympy.Max(*sides)
-        ),
-    )
-    smooth = smooth.replace(
-        sympy.Min, lambda *sides: 1 if sympy.S.One in sides else sympy.Min(*sides)
-    )
-    smooth = smooth.replace(sympy.Sum, _last_terms)
-    terms = sympy.Add.make_args(sympy.expand(smooth, log=False))
-
-    def outgrows(high: sympy.Expr, low: sympy.Expr) -> bool:
-        top, bottom = sympy.fraction(high / low)
-        return high.as_coeff_Mul()[0] > 0 and bool(top.free_symbols) and not bottom.free_symbols
-
-    return sympy.Add(
-        *(
-            term
-            for term in terms
-            if term.as_coeff_Mul()[0] > 0 and not any(outgrows(other, term) for other in terms)
-        )
-    )
-
-
-def _last_terms(term: sympy.Expr, limits: Any) -> sympy.Expr:
-    """A sum over the levels of a tree is geometric, so it is about its last term over 1 - ratio."""
-    level, first, last = limits
-    parts = sympy.Add.make_args(sympy.expand(term))
-    ratios = [sympy.expand(part.subs(level, level - 1)) / part for part in parts]
-    return sympy.Add(
-        *(
-            part.subs(level, last)
-            * ((1 / (1 - ratio)).evalf(2) if ratio.is_number and ratio < 1 else last - first + 1)
-            for part, ratio in zip(parts, ratios, strict=True)
-        )
-    )
-
-
 def _readable(expression: sympy.Expr) -> sympy.Expr:
-    names = {
-        s: sympy.Symbol(_SHOWN_AS[s.name]) for s in expression.free_symbols if s.name in _SHOWN_AS
-    }
+    shown = [s for s in expression.atoms(sympy.Symbol) if s.name in _SHOWN_AS]
     flat = expression.replace(
-        sympy.Sum,
-        lambda term, limits: (
-            sympy.Sum(term, limits) if term.has(limits[0]) else _last_terms(term, limits)
-        ),
+        lambda part: isinstance(part, sympy.Sum) and not part.function.has(*part.variables),
+        lambda total: total.doit(),
     )
-    return flat.xreplace(names).replace(
+    renamed = flat.xreplace({s: sympy.Symbol(_SHOWN_AS[s.name]) for s in shown})
+    plain = renamed.replace(
         lambda part: part.is_Mul or part.is_Rational, _plainer, simultaneous=False
     )
+    return plain.replace(
+        _is_in_halves, lambda part: part.func(half(2 * part.args[0]), evaluate=False)
+    )
+
+
+def _is_in_halves(part: sympy.Expr) -> bool:
+    if not isinstance(part, sympy.floor | sympy.ceiling) or not part.args[0].is_Add:
+        return False
+    return all(abs(term.as_coeff_Mul()[0]) == sympy.S.Half for term in part.args[0].args)
 
 
 def _plainer(part: sympy.Expr) -> sympy.Expr:
@@ -124,7 +104,7 @@ def _decimal(number: sympy.Float) -> str:
     return f"{float(number):.4g}"
 
 
-class _Unicode(StrPrinter):
+class _Unicode(_AddedFirst, StrPrinter):
     def doprint(self, expression: Any) -> str:
         text = re.sub(r"(?<![\w^.])([0-9.]+)\*(?=[^0-9])", r"\1", super().doprint(expression))
         return text.replace("*", "·").replace("-", "−")
@@ -147,15 +127,16 @@ class _Unicode(StrPrinter):
         return f"{base}^{exponent}" if power.exp.is_Symbol else f"{base}^({exponent})"
 
     def _print_Function(self, call: Any) -> str:
-        name, inside = type(call).__name__, ", ".join(map(self._print, call.args))
+        name, inside = _function_name(call), ", ".join(map(self._print, call.args))
         forms = {
             "ceiling": "⌈{}⌉",
             "floor": "⌊{}⌋",
             "log2": "log₂({})",
             "log": "ln({})",
             "factorial": "({})!",
+            "half": "({})/2",
         }
-        return forms.get(name, name.lower() + "({})").format(inside)
+        return forms.get(name, name + "({})").format(inside)
 
     _print_Max = _print_Min = _print_LatticeOp = _print_factorial = _print_Function
 
@@ -170,7 +151,7 @@ class _Unicode(StrPrinter):
         return _decimal(number)
 
 
-class _Latex(LatexPrinter):
+class _Latex(_AddedFirst, LatexPrinter):
     def __init__(self) -> None:
         super().__init__({"ln_notation": True})
 
@@ -181,6 +162,22 @@ class _Latex(LatexPrinter):
             "" if not index else f"_{{{index}}}" if len(index) == 1 else rf"_{{\mathrm{{{index}}}}}"
         )
 
+    def _print_half(self, call: Any) -> str:
+        return f"({self._print(call.args[0])})/2"
+
+    def _print_Function(self, call: Any, exp: str | None = None) -> str:
+        """Plain brackets, since a line cannot break between a left and a right one."""
+        if exp is not None or not isinstance(call, AppliedUndef | sympy.Max | sympy.Min):
+            return super()._print_Function(call, exp)
+        inside = ", ".join(map(self._print, call.args))
+        return rf"\operatorname{{{_function_name(call)}}}({inside})"
+
+    _print_Max = _print_Min = _print_Function
+
+    def _print_Sum(self, total: Any) -> str:
+        index, first, last = map(self._print, total.limits[0])
+        return rf"\sum_{{{index}={first}}}^{{{last}}} \bigl({self._print(total.function)}\bigr)"
+
     def _print_log2(self, call: Any, exp: str | None = None) -> str:
         return rf"\log_2{f'^{{{exp}}}' if exp else ''}\left({self._print(call.args[0])}\right)"
 
@@ -188,7 +185,7 @@ class _Latex(LatexPrinter):
         return re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", _decimal(number))
 
 
-class _MathML(MathMLPresentationPrinter):
+class _MathML(_AddedFirst, MathMLPresentationPrinter):
     def _element(self, tag: str, *children: Any) -> Any:
         element = self.dom.createElement(tag)
         for child in children:
@@ -202,7 +199,9 @@ class _MathML(MathMLPresentationPrinter):
         )
 
     def _print_Function(self, call: Any) -> Any:
-        name = type(call).__name__.lower()
+        name = _function_name(call)
+        if name == "half":
+            return self._element("mfrac", self._print(call.args[0]), self._element("mn", "2"))
         if name in ("ceiling", "floor"):
             return self._between("⌈⌊"[name == "floor"], call.args, "⌉⌋"[name == "floor"])
         shown = {"log2": "log₂", "log": "ln"}.get(name, name)

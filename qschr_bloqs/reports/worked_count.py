@@ -6,6 +6,7 @@ import sympy
 
 from ..block_encodings.packed import SpreadEncoding
 from ..costs import symbolic
+from ..costs.folded import shorter_costs
 from ..costs.logical import Gates, gate_counts
 from ..costs.variants import GIVEN, Variant, oracle_calls
 from ..planning import symbols as y
@@ -13,6 +14,7 @@ from ..primitives.erasure import Erase, Read
 from ..primitives.scripted import Scripted
 from ..selection.costed import Costed
 from ..solvers.routes import Form
+from .formula_tables import SHOWN
 
 
 def worked_count(costed: Costed) -> list[dict[str, Any]]:
@@ -44,8 +46,10 @@ def _part(
     variant = Variant.of(form.base)
     bloq = variant.bloq if form == form.base else variant.bloq.with_control()
     name = variant.name + ", under a control" * (form != form.base)
-    formula = symbolic.costs_of(bloq, variant.let)["t_count"]
-    return _row(oracle, name, calls, sympy.Add(formula), variant.let.values | price)
+    costs = symbolic.costs_of(bloq, variant.let)
+    row = _row(oracle, name, calls, sympy.Add(costs["t_count"]), variant.let.values | price)
+    shorter = shorter_costs(bloq, variant.let, costs)
+    return row | {SHOWN: {"formula": shorter["t_count"]} if shorter else {}}
 
 
 def _solver(costed: Costed) -> dict[str, Any]:

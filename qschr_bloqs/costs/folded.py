@@ -1,0 +1,158 @@
+"""Counts in which each table stays one term, as a paper would write them."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
+
+import sympy
+from qualtran import Bloq
+from qualtran.bloqs.basic_gates import Identity
+
+from ..planning import symbols as y
+from ..planning.quantities import Size
+from ..primitives.data import UNKNOWN
+from ..primitives.erasure import Erase, Read
+from ..primitives.gates import Script
+from ..primitives.lookup import Lookup, Table
+from ..primitives.naming import Naming
+from ..primitives.script import Step
+from ..primitives.scripted import Scripted
+from ..primitives.sizes import index_bits, is_number
+from ..primitives.sums import LEVEL
+from .logical import T_PER_TOFFOLI, Gates, gate_counts
+
+LOOKUP, READ, ERASE = TERMS = tuple(map(sympy.Function, ("Lookup", "Read", "Erase")))
+_SUM = Identity()  # stands among the steps for a sum that is priced, so that loops multiply it
+Price = Callable[[Bloq], Size]  # of a gate or of a table
+
+
+class _Folding(Script):
+    """Keeps a sum over levels whole, where a count breaks it into gates."""
+
+    def __init__(self, price: Price) -> None:
+        super().__init__(counting=True)
+        self.price = price
+
+    def levels(self, depth: Size) -> Iterator[Size]:
+        if is_number(depth):
+            yield from super().levels(depth)
+            return
+        first = len(self.steps)
+        yield LEVEL
+        each = sympy.expand(self.total(first), deep=False)
+        steady, varying = each.as_independent(LEVEL, as_Add=True)
+        factor, varying = varying.as_content_primitive()
+        total = factor * sympy.Sum(varying, (LEVEL, 0, depth - 1))
+        is_closed = not varying.has(*TERMS, sympy.Max)
+        self.steps[first:] = [
+            Step(_SUM, (), steady * depth + (total.doit() if is_closed else total))
+        ]
+
+    def total(self, first: int = 0) -> sympy.Expr:
+        return sympy.Add(
+            *(
+                times * (1 if bloq == _SUM else _folded(bloq, self.price))
+                for bloq, _, times in self.steps[first:]
+            )
+        )
+
+
+@lru_cache(maxsize=1024)
+def _folded(bloq: Bloq, price: Price) -> Size:
+    if not isinstance(bloq, Scripted) or isinstance(bloq.base, Table):
+        return price(bloq)
+    return _scripted(bloq, price)
+
+
+def _scripted(bloq: Scripted, price: Price) -> sympy.Expr:
+    script = _Folding(price)
+    bloq.script(script, *[UNKNOWN] * len(bloq.registers))
+    return script.total()
+
+
+def _gates(bloq: Bloq) -> Gates:
+    return Gates.of(gate_counts(bloq))
+
+
+def _toffolis(bloq: Bloq) -> Size:
+    if not isinstance(bloq, Scripted) or not isinstance(table := bloq.base, Table):
+        return _gates(bloq).toffoli
+    sizes = table.entries, sympy.expand(table.word_bits), table.swap_bits
+    term = (
+        ERASE(sizes[0])
+        if isinstance(table, Erase)
+        else (READ if isinstance(table, Read) else LOOKUP)(*sizes)
+    )
+    return term + _of_control(bloq)
+
+
+def _of_control(table: Scripted) -> sympy.Expr:
+    """Its Toffolis. A control takes away the two that a table of two words or more is spared."""
+
+    def unspared(*sides: sympy.Expr) -> sympy.Expr:
+        rows = sum(sides) + 2
+        is_spared = sympy.S.Zero in sides and isinstance(rows, sympy.ceiling)
+        return rows - sympy.Min(2, rows, evaluate=False) if is_spared else sympy.Max(*sides)
+
+    if table.register_bits == table.base.register_bits:
+        return sympy.S.Zero
+    added = sympy.S.Zero + _gates(table).toffoli - _gates(table.base).toffoli
+    return sympy.expand_mul(added.replace(sympy.Max, unspared), deep=False)
+
+
+def _at_most_besides_tables(bloq: Bloq) -> Size:
+    if not isinstance(bloq, Scripted):
+        return _gates(bloq).t_count(y.rotation_t)
+    return T_PER_TOFFOLI * _of_control(bloq).replace(sympy.Min, lambda most, _: most)
+
+
+def _named(count: Size, let: Naming) -> sympy.Expr:
+    return sympy.expand_multinomial(sympy.Add(count).xreplace(let.shifted))
+
+
+def shorter_costs(
+    bloq: Scripted, let: Naming, exact: dict[str, sympy.Expr]
+) -> dict[str, sympy.Expr]:
+    """The Toffolis and the T count with each table as one term, unless that shortens nothing."""
+    toffolis = _named(_folded(bloq, _toffolis), let)
+    if not toffolis.has(*TERMS) or len(str(toffolis)) >= len(str(exact["toffoli"])):
+        return {}
+    rest = sympy.expand_mul(exact["t_count"] - T_PER_TOFFOLI * exact["toffoli"], deep=False)
+    return {
+        "toffoli": toffolis,
+        "t_count": T_PER_TOFFOLI * toffolis + sympy.collect(rest, y.rotation_t),
+    }
+
+
+def control_bound(bloq: Scripted, let: Naming) -> sympy.Expr:
+    """On the T gates that a control adds. It is exact if each table has two blocks or more."""
+    plain, controlled = (
+        _folded(form, _at_most_besides_tables) for form in (bloq, bloq.with_control())
+    )
+    return sympy.expand_mul(_named(controlled - plain, let))
+
+
+@cache
+def definitions() -> dict[sympy.Expr, sympy.Expr]:
+    """Of the three terms, each from its table's own script."""
+    k = sympy.Symbol("k", integer=True, nonnegative=True)  # unlike n_w, it may be 0
+    sizes = (y.table_entries, y.address_bits, y.entry_bits)
+    names = {
+        y.address_bits: index_bits(y.table_entries),
+        k: y.swap_bits,
+        sympy.Min(1, k): sympy.Min(1, y.swap_bits, evaluate=False),
+    }
+    tables = (Lookup(*sizes, swap_bits=k), Read(*sizes, swap_bits=k), Erase(*sizes))
+    return {
+        sympy.Add(_toffolis(table)).xreplace(names): _scripted(table, _toffolis).xreplace(names)
+        for table in tables
+    }
+
+
+def smoothed(expression: sympy.Expr) -> sympy.Expr:
+    """With each table's term replaced by what leads it."""
+
+    def lookup(entries: sympy.Expr, bits: sympy.Expr, k: sympy.Expr) -> sympy.Expr:
+        return entries if k == 0 else entries / 2**k + bits * 2**k
+
+    rough = expression.replace(LOOKUP, lookup).replace(READ, lookup)
+    return rough.replace(ERASE, lambda entries: 2 * sympy.sqrt(entries))
