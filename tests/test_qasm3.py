@@ -133,3 +133,21 @@ def test_the_bound_on_a_long_circuits_depth_is_one(monkeypatch):
         and exact.layers <= bound.layers
         and exact.non_clifford <= bound.non_clifford
     )
+
+
+@pytest.mark.filterwarnings("ignore:To stay small")
+@pytest.mark.parametrize("method", ["paper", "tuned", "qsvt", "kernel-reflection"])
+@pytest.mark.parametrize("matrix", [[[3, -1], [-1, 3]], [[0, 2], [2, 0]]])
+def test_every_methods_file_parses_even_with_no_ancilla(matrix, method):
+    text = qs.export(qs.LinearSystem(matrix, [1, 0]), to="qasm3", method=method, error=0.25)
+    assert openqasm3.parse(text).statements
+
+
+def test_a_file_that_qiskit_cannot_read_or_that_takes_long_says_so(monkeypatch, recwarn):
+    system = qs.LinearSystem([[3, -1], [-1, 3]], [1, 0])
+    assert qiskit.qasm3.loads(qs.export(system, to="qasm3", method="best")).num_qubits
+    assert not [w for w in recwarn if "Qiskit" in str(w.message)]
+    monkeypatch.setattr(qasm3, "_MOST_QUICK_STEPS", 100)
+    assert "\ndef " in qs.export(system, to="qasm3", error=0.1)
+    said = " ".join(str(w.message) for w in recwarn)
+    assert "Qiskit does not read" in said and "minutes to write" in said

@@ -144,7 +144,8 @@ class Outlines:
             elif isinstance(gate, Scripted):
                 callee = self.of(gate)
                 scratch = [pool.take() for _ in range(callee.width - len(real))]
-                ops.append(Op("call", (*real, *scratch), gate))
+                if callee.width:  # on no qubits it is only a phase
+                    ops.append(Op("call", (*real, *scratch), gate))
                 phase += callee.phase
                 pool.give(*scratch)
             elif isinstance(gate, basic.GlobalPhase):

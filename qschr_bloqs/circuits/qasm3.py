@@ -1,6 +1,7 @@
 """OpenQASM 3, with gate definitions, loops and real measurements for uncomputation."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -15,6 +16,7 @@ from .lowering import MOST_GATES, Op, Outlines, scripted, size_bound
 
 # A `gate` cannot measure, and Qiskit reads no `def`. So a file uses `def` only beyond this length.
 MOST_INLINED_LINES = 15_000
+_MOST_QUICK_STEPS, _BYTES_PER_STEP = 500_000, 50
 _LONGEST_PERIOD = 24
 _MEASURING = ("unand", "forget", "repair")
 
@@ -28,8 +30,21 @@ def to_qasm3(bloq: Bloq) -> tuple[str, Depth]:
             f"the limit is {MOST_GATES:,}. Export its cost hierarchy with --to qref, or allow a "
             "larger error."
         )
+    if steps > _MOST_QUICK_STEPS:
+        warnings.warn(
+            f"This circuit has about {steps:.1e} distinct steps, so it will take minutes to write, "
+            f"and about {steps * _BYTES_PER_STEP / 1e6:.0f} MB. --method best or a larger error is "
+            "smaller.",
+            stacklevel=3,
+        )
     outlines = Outlines(measured=True)
     program, writer = outlines.of(bloq), _Writer(outlines, bloq)
+    if writer.has_subroutines:
+        warnings.warn(
+            "To stay small this file has subroutines, which Qiskit does not read. For Qiskit, use "
+            "--to qasm.",
+            stacklevel=3,
+        )
     gates = Gates.of(gate_counts(bloq))
     depth = depth_of(bloq, outlines)
     measured = measured_wires(bloq)
@@ -78,6 +93,9 @@ class _Writer:
                 lines[p] for p in inlined
             )
         self.inlines = lines[top] <= MOST_INLINED_LINES
+        self.has_subroutines = not self.inlines and any(
+            measures for part, measures in self.measures.items() if part != top
+        )
         self.widest_word = max(_widest_word(program.ops) for program in self.programs.values())
 
     def outcomes(self, bits: int) -> list[str]:
@@ -85,7 +103,7 @@ class _Writer:
 
     def definitions(self) -> Iterator[str]:
         for part, program in self.programs.items():
-            if part == self.top or self.measures[part] and self.inlines:
+            if part == self.top or not program.width or self.measures[part] and self.inlines:
                 continue
             qubits = [f"a{wire}" for wire in range(program.width)]
             if self.measures[part]:
