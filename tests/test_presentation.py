@@ -8,6 +8,7 @@ from xml.dom import minidom
 
 import pytest
 import sympy
+from sweep.references import noise
 
 import qschr_bloqs as qs
 from qschr_bloqs.cli import main
@@ -16,7 +17,8 @@ from qschr_bloqs.costs.leading import leading
 from qschr_bloqs.costs.physical import Hardware, Workload, physical_costs
 from qschr_bloqs.planning import symbols as y
 from qschr_bloqs.reports import typesetting
-from qschr_bloqs.reports.document import Table, cell_text
+from qschr_bloqs.reports.document import Document, Table, cell_text, duration
+from qschr_bloqs.reports.plain_formats import to_text
 from qschr_bloqs.reports.typesetting import typeset
 
 
@@ -55,6 +57,13 @@ def test_it_opens_with_the_cost_the_classical_time_and_the_best_method(tmp_path,
     assert "Error budget" in capsys.readouterr().out and "Error budget" not in short
 
 
+def test_a_studys_markdown_shows_each_plot_with_its_caption(tmp_path):
+    (tmp_path / "s.toml").write_text("[grid]\nkappa = [10, 100]\nqubits = 2\nmethod = 'qsvt'\n")
+    assert main(["study", str(tmp_path / "s.toml")]) == 0
+    text = (tmp_path / "s" / "report.md").read_text("utf-8")
+    assert "(plot-1.png)\n\nBoth axes are logarithmic" in text
+
+
 def test_a_second_file_points_to_rhs(capsys):
     assert main(["estimate", "A.csv", "b.csv"]) == 2
     assert "--rhs b.csv" in capsys.readouterr().err
@@ -63,6 +72,28 @@ def test_a_second_file_points_to_rhs(capsys):
 def test_help_names_every_parameter(capsys):
     main(["estimate", "--help"])
     assert set(qs.selection.options.OVERRIDES) <= set(re.findall(r"\w+", capsys.readouterr().out))
+
+
+@pytest.mark.parametrize("columns", [60, 80])
+def test_no_number_breaks_across_lines(columns, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    row = ("kernel-reflection", 2_430_971_386, 135_329_920, 1_197_399, 1_010_131, duration(3114))
+    headings = ("method", "T count per success", "queries to A", "qubits", "physical", "run time")
+    text = to_text(Document("", "", [Table("", headings, [row])]))
+    assert all(cell_text(cell) in text for cell in row)
+
+
+def test_what_a_query_takes_is_what_the_table_says():
+    result = qs.estimate(qs.LinearSystem(noise(20, 20)), method="kernel-reflection")
+    (row,) = (row for row in result.oracles if row.name == "A")
+    assert f"Each takes {row.t_count / row.calls:,.0f} T" in result.to_dict()["why"]
+    assert "| A | " + row.variant in result.render("md")
+
+
+def test_a_readout_reports_no_amplification_since_it_runs_none():
+    result = qs.estimate(qs.LinearSystem.from_model("poisson"), readout="mean", method="qsvt")
+    assert (result.plan.amplification, result.plan.rounds) == ("none", 0)
+    assert "amplification" not in {row.name for row in result.oracles}
 
 
 def test_a_column_has_one_style():
@@ -130,6 +161,13 @@ def test_every_t_count_is_shown_in_three_lines_and_its_tables_are_defined(table)
     assert "Erase" not in table.only("walk").render()
 
 
+def test_mathml_keeps_numbers_apart_and_powers_of_logarithms_plain(table):
+    assert "<mn>3</mn><mo>·</mo><msup><mn>2</mn>" in typeset(3 * 2**y.n).mathml
+    page = re.sub(r"</?(mrow|msup|mfrac|msub)>", "", table.render("html"))
+    assert "<mo>&InvisibleTimes;</mo><mn>" not in page
+    assert typeset(sympy.log(y.kappa) ** 2).latex == r"\ln^{2}\left(\kappa\right)"
+
+
 def test_no_two_symbols_look_alike():
     shown = [typeset(symbol).text for symbol in y.MEANINGS]
     assert len(set(shown)) == len(shown) and not {"T", "D"} & set(shown)
@@ -164,6 +202,17 @@ def test_one_oracle_is_a_fragment_that_compiles(table, tmp_path):
     subprocess.run(
         ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, capture_output=True
     )
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed.")
+def test_nothing_runs_into_the_margin_of_a_pdf(table, tmp_path):
+    system = qs.LinearSystem(noise(20, 20))
+    for report in (table, qs.formulas(system, encoding="packed"), qs.estimate(system)):
+        report.save(tmp_path / "a.tex")
+        log = subprocess.run(
+            ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, capture_output=True
+        )
+        assert b"Overfull" not in log.stdout
 
 
 def test_the_frontier_trades_qubits_for_time_and_prints_nothing(capsys):

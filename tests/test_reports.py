@@ -158,14 +158,12 @@ def test_the_plotted_line_follows_every_wave(options):
 def test_a_comparison_says_that_free_oracles_are_left_out_and_what_each_table_is_for():
     comparison = compare(LinearSystem.black_box(kappa=1000, qubits=20))
     text = comparison.render("md")
-    assert (
-        "besides those of the oracles" in repr(comparison) and "per success, oracles free" in text
-    )
+    assert "not counting the oracles" in repr(comparison) and "per success, oracles free" in text
     assert "## Where the T gates of one run go" in text
     priced = compare(LinearSystem.black_box(kappa=1000, qubits=20, oracle_t=50)).render("md")
-    assert "besides" not in priced and "oracles free" not in priced
+    assert "not counting" not in priced and "oracles free" not in priced
     frame = run_study(parse_study({"grid": {"kappa": 10, "qubits": 2}}), None, Journal(None))
-    assert "besides those of" in repr(frame)
+    assert "not counting the oracles" in repr(frame)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -452,6 +452,7 @@ def test_commands_studies_and_exports_take_tasks(tmp_path, capsys):
 def test_the_headline_names_the_classical_rival_and_the_winner(system, method, extrapolated):
     result = estimate(system, method="tuned")
     assert (result.classical.method, result.classical.extrapolated) == (method, extrapolated)
-    winner = "quantum" if result.total.seconds < result.classical.seconds else "classical"
-    assert method in repr(result) and f"{winner} wins by a factor" in repr(result)
+    is_sooner = result.total.seconds < result.classical.seconds
+    assert method in repr(result) and "quantum wins" not in repr(result)  # a state is no number
+    assert ("not yet a number" if is_sooner else "classical wins by a factor") in repr(result)
     assert ("extrapolation" in repr(result)) == extrapolated

@@ -88,7 +88,10 @@ def compare(
             refusals[name] = refusal
     if not estimates:
         raise refusals["kernel-reflection"]  # the narrowest method, and the one that asks least
-    notes = [f"The {name} method is left out. {refusal}" for name, refusal in refusals.items()]
+    notes = [
+        f"The {name} method is left out. {str(refusal).partition(' --method best')[0]}"
+        for name, refusal in refusals.items()
+    ]
     for note in notes:
         warnings.warn(note, stacklevel=2)
     records = [(result.to_dict(), result.bloq) for result in estimates]

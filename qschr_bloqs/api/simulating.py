@@ -10,6 +10,7 @@ import numpy as np
 
 from ..circuits.compact import DISCLAIMER
 from ..errors import InputError, require_choice, require_whole
+from ..problem.arrays import length
 from ..problem.sources import Source
 from ..problem.system import LinearSystem, source_of
 from ..reports.record import as_json
@@ -121,7 +122,11 @@ def _run(
     norm = implied_xi(costed, sampler.kept, evaluate) * in_users_units(costed)
     return (
         compared_state(state, system)
-        | {"success_probability": min(success, 1.0), "norm": norm}
+        | {
+            "success_probability": min(success, 1.0),
+            "norm": norm,
+            "exact_norm": length(system.solution()),
+        }
         | size
     )
 

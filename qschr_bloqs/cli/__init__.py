@@ -1,7 +1,9 @@
 """The qschr command. Its modules import the library only when they run, so that --help is quick."""
 
 import io
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 
@@ -29,26 +31,32 @@ def _qschr() -> None:
     """
 
 
+def _say(message: str) -> None:
+    """A terminal would break a long line in mid-word. A log keeps it whole, for searching."""
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns
+        wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+        message = "\n".join(map(wrapper.fill, message.splitlines()))
+    click.echo(message, err=True)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no κ
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
         try:
             return _qschr.main(argv, prog_name="qschr", standalone_mode=False) or 0
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
         except click.ClickException as error:
-            click.echo(f"Error: {error.format_message()}", err=True)
+            _say(f"Error: {error.format_message()}")
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+            _say(f"Error: {error}")
         except MemoryError:
-            click.echo(
-                "Error: Out of memory. Cost the system as a black box: --kappa K --qubits N.",
-                err=True,
-            )
+            _say("Error: Out of memory. Cost the system as a black box: --kappa K --qubits N.")
         except click.Abort:
             return 130
     return 2

@@ -7,8 +7,8 @@ from . import flags, reading, writing
 
 
 @click.command("estimate")
-@flags.problem_options
 @flags.method_option
+@flags.problem_options
 @flags.black_box_options
 @flags.physical_options
 @flags.full_option

@@ -7,15 +7,16 @@ from . import flags, reading
 
 
 @click.command("export")
-@flags.problem_options
 @flags.method_option
+@flags.problem_options
 @flags.black_box_options
 @click.option("--to", required=True, metavar="FORMAT", help="cirq, qasm, qasm3, qref or willow.")
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to stdout.")
 def command(output: Path | None, **options: Any) -> None:
-    """Write the solver as Cirq JSON, OpenQASM, QREF or a Willow circuit.
+    """Write the circuit for Cirq, OpenQASM, QREF or Willow.
 
     Circuits end in two measurements: `flag` is all zeros on success, and `solution` is the row.
+    For willow the default error is 0.1.
     """
     system, options = reading.problem(options, output)
     from ..api import export

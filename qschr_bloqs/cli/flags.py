@@ -67,7 +67,7 @@ problem_options = _group(
     click.option(
         "--error",
         type=float,
-        help="Allowed distance of the state from x/|x|. Default 1e-3, or 0.1 on Willow.",
+        help="Allowed distance of the state from x/|x|. Default 1e-3.",
     ),
     click.option(
         "--precondition",

@@ -7,8 +7,8 @@ from . import flags, reading, writing
 
 
 @click.command("formulas")
-@flags.problem_options
 @flags.method_option
+@flags.problem_options
 @flags.black_box_options
 @click.option("--only", metavar="NAME", help="One oracle or table. As tex, a labelled fragment.")
 @flags.output_options

@@ -10,7 +10,7 @@ from . import flags, writing
 @flags.full_option
 @flags.output_options
 def command(report: Path, format: str | None, output: Path | None, full: bool) -> None:
-    """Show a saved JSON report in another format, without recomputing."""
+    """Show a saved JSON report in another format."""
     writing.protect_inputs(output, report)
     from ..api import load_report
 

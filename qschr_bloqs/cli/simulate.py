@@ -7,8 +7,8 @@ from . import flags, reading, writing
 
 
 @click.command("simulate")
-@flags.problem_options
 @flags.method_option
+@flags.problem_options
 @click.option("--backend", metavar="NAME", help="spectral (default), cirq, qsim or willow.")
 @click.option("--shots", type=int, help="For willow. Default 10000.")
 @click.option(
@@ -18,10 +18,11 @@ from . import flags, reading, writing
 @flags.full_option
 @flags.output_options
 def command(format: str | None, output: Path | None, full: bool, **options: Any) -> None:
-    """Run the solver and compare its state with the classical solution.
+    """Run the solver, and compare with the classical solution.
 
     spectral applies the plan's response, up to 4096 rows. cirq and qsim run the costed gates, for
-    a few rows. willow samples a compact circuit on a noisy virtual machine, up to 4 rows.
+    a few rows. willow samples a compact circuit on a noisy virtual machine, up to 4 rows, and its
+    default error is 0.1.
     """
     format = writing.output_format(format, output)
     system, options = reading.problem(options, output)

@@ -7,16 +7,17 @@ from . import flags, reading, writing
 
 
 @click.command("verify")
-@flags.problem_options
 @flags.method_option
+@flags.problem_options
 @click.option("--columns", type=int, help="How many columns of A to check. By default up to 2048.")
 @click.option("--seed", type=int, help="For the columns and the measurements. Default 0.")
 @flags.physical_options
 @flags.output_options
 def command(format: str | None, output: Path | None, **options: Any) -> int:
-    """Run the gates that an estimate counts for A and b, and compare them with the system.
+    """Check the gates of A and b against the system.
 
-    The exit status is 1 if they differ by more than their bounds.
+    They are the gates that an estimate counts. The exit status is 1 if they differ
+    by more than their bounds.
     """
     format = writing.output_format(format, output)
     system, options = reading.problem(options, output)

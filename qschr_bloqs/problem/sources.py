@@ -143,9 +143,10 @@ class AnalysedSource(Source):
         if guess is not None:
             if not low / XI_TOLERANCE / factor <= guess <= high * XI_TOLERANCE * factor:
                 raise InputError(
-                    f"xi was given as {guess:g} within a factor of {factor:g}, but with this "
-                    f"encoding it is {_describe(low, high)}. Each encoding has its own xi, so name "
-                    "the encoding too."
+                    f"xi was given as {guess:g}{f' within a factor of {factor:g}' * (factor > 1)}, "
+                    f"but with alpha = {alpha:.4g} it is {_describe(low, high)}. Leave --xi out to "
+                    "have it found, or give --xi-factor. Each encoding has its own alpha and xi, "
+                    "so name the --encoding too."
                 )
             if high > low * XI_TOLERANCE**2:  # the user knows better than bounds
                 low = high = guess

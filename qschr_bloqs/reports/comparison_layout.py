@@ -14,7 +14,7 @@ from .document import (
     duration,
     percent,
 )
-from .headlines import BESIDES, is_task, oracles_are_free, race
+from .headlines import BESIDES, is_task, oracles_are_free, race, subject
 from .labels import label, provenance
 from .layouts import budget_terms, particular, physical_notes, response_plots, run_name
 
@@ -33,17 +33,17 @@ def comparison_document(records: list[Record]) -> Document:
         rows.append(
             [method, Figure(f"{cost:.2e}"), Figure(f"{cost / least:,.2f}×"), logical["qubits"]]
         )
-        queries.append([method, *(Figure(f"{whole[key]:.2e}") for key in _QUERIES)])
+        queries.append([method, *(float(whole[key]) for key in _QUERIES)])
         machines.append(
             [method, duration(physical["seconds"]), physical["qubits"], percent(success)]
         )
     decades = [1 + math.log2(r["logical"]["t_per_success"] / least) for r in records]
     baseline = ", a baseline," if winner in METHODS and METHODS[winner].baseline else ""
     lead = (
-        f"For {best['problem']['name']} at an error of {best['plan']['error']:g}, "
+        f"For {subject(best)} at an error of {best['plan']['error']:g}, "
         f"{winner}{baseline} is cheapest: {least:.3g} T gates "
-        f"{'in all' if is_task(best) else 'per success'}{BESIDES * free} on "
-        f"{best['logical']['qubits']:,} logical qubits.{race(best)}"
+        f"{'in all' if is_task(best) else 'per success'} on "
+        f"{best['logical']['qubits']:,} logical qubits{BESIDES * free}.{race(best)}"
     )
     title = (
         f"Expected cost of the whole task: {best['total']['task']}"
@@ -54,7 +54,9 @@ def comparison_document(records: list[Record]) -> Document:
     title += ", oracles free" * free + ". Bars are logarithmic"
     leading = [
         Table(title, columns, rows, [size / max(decades) for size in decades], is_chart=True),
-        Table("Queries, in all", ("method", "to A", "to b"), queries),
+        Table(
+            "Queries" + " per success" * (not is_task(best)), ("method", "to A", "to b"), queries
+        ),
         Table(
             run_name(best).capitalize(),
             ("method", "run time", "physical qubits", "success"),
@@ -85,12 +87,12 @@ def comparison_document(records: list[Record]) -> Document:
         provenance(records),
     ]
     return Document(
-        f"Methods compared on {best['problem']['name']}",
+        f"Methods compared on {subject(best)}",
         lead,
         blocks,
         [
             *leading,
-            Notes("Assumptions", particular(_shared_assumptions(records, only_shared=True))),
+            Notes("Assumptions", particular(_shared_assumptions(records, brief_for=winner))),
         ],
     )
 
@@ -114,7 +116,8 @@ def _problem_summary(record: Record) -> Record:
     }
 
 
-def _shared_assumptions(records: list[Record], *, only_shared: bool = False) -> list[str]:
+def _shared_assumptions(records: list[Record], *, brief_for: str | None = None) -> list[str]:
+    """With `brief_for`, only those that hold for that method."""
     holders: dict[str, list[str]] = {}
     for record in records:
         for text in [*record["assumptions"], *physical_notes(record)]:
@@ -122,5 +125,5 @@ def _shared_assumptions(records: list[Record], *, only_shared: bool = False) -> 
     return [
         text if len(m) == len(records) else f"{', '.join(m)}: {text}"
         for text, m in holders.items()
-        if len(m) == len(records) or not only_shared
+        if brief_for in (None, *m)
     ]

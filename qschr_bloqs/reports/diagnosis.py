@@ -1,6 +1,6 @@
 """One sentence on what makes a matrix dear, and what would lower its cost."""
 
-from ..costs.logical import Gates, gate_counts, queries
+from ..costs.logical import shares
 from ..primitives.erasure import Forget, Read
 from ..primitives.lookup import Lookup
 from ..primitives.scripted import Scripted
@@ -14,9 +14,9 @@ def why_dear(costed: Costed) -> str | None:
     encoding, kappa = costed.oracles.encoding, costed.target.kappa
     if not costed.source.has_entries or costed.oracles.medium:
         return None
-    calls = queries(costed.bloq, "A")
-    each = Gates.of(gate_counts(encoding)).t_count(costed.t_per_rotation)
-    if 2 * calls * each <= costed.t_count:
+    part = shares(costed.bloq)["A"]
+    calls, t_count = part.calls, part.gates.t_count(costed.t_per_rotation)
+    if 2 * t_count <= costed.t_count:
         return None
     bits = _table_bits(encoding)
     tables = f", to read {bits:,} bits of tables" * (bits > costed.source.size)
@@ -27,9 +27,13 @@ def why_dear(costed: Costed) -> str | None:
         cure = "rows that repeat, or diagonals that are constant"
     else:
         cure = "a larger error, or a stencil with fewer terms"
+    circuit = "the longest circuit" if costed.options.has_task else "one run"
+    readout = costed.options.readout
+    if readout and readout.kind != "samples" and costed.options.error * kappa < 1:
+        cure = "a larger error, since a read-out costs at least as 1/δ"
     return (
-        f"κ = {kappa:.3g} calls for {calls:,} queries to A, and each takes {each:,} T "
-        f"gates{tables}; what would lower that most is {cure}."
+        f"With κ = {kappa:.3g}, {circuit} makes {calls:,} queries to A. Each takes "
+        f"{t_count / calls:,.0f} T gates{tables}. What would lower the cost most is {cure}."
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+_PHONE_LETTERS = 46
 Record = dict[str, Any]  # a report as its JSON holds it
 
 
@@ -31,6 +32,13 @@ class Table:
         if self.rows and self.columns[-1] != "value":  # whose rows are of different kinds
             columns = map(_in_one_style, zip(*self.rows, strict=True))
             object.__setattr__(self, "rows", list(zip(*columns, strict=True)))
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether its longest words, side by side, are more than a phone shows."""
+        columns = zip(self.columns, *self.rows, strict=False)
+        words = ([word for cell in column for word in _words(cell)] for column in columns)
+        return sum(max(map(len, column), default=0) + 1.5 for column in words) > _PHONE_LETTERS
 
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.rows]
@@ -80,11 +88,16 @@ class Document:
     fragment: str | None = None  # a label, if it is to stand inside another document
 
 
+def _words(cell: Any) -> list[str]:
+    return [cell.text] if isinstance(cell, Figure) else cell_text(cell).split()
+
+
 def _in_one_style(column: Sequence[Any]) -> Sequence[Any]:
     numbers = [cell for cell in column if type(cell) in (int, float)]
     sizes = [abs(number) for number in numbers if number] or [1]
-    if max(sizes) < 1e12 and all(
-        isinstance(number, int) or not 0 < abs(number) < 1e3 for number in numbers
+    is_exact = all(isinstance(number, int) for number in numbers)
+    if max(sizes) < (1e12 if is_exact else 1e7) and all(
+        isinstance(number, int) or number.is_integer() or abs(number) >= 1e3 for number in numbers
     ):
         style = ",.0f"
     elif min(sizes) >= 0.01 and max(sizes) < 1e3:
@@ -110,7 +123,7 @@ def cell_text(cell: Any) -> str:
     return "–" if cell is None else "".join(c if c.isprintable() else " " for c in str(cell))
 
 
-def duration(seconds: float | None) -> Figure | None:
+def duration(seconds: float | None, digits: int = 3) -> Figure | None:
     if seconds is None:
         return None
     units = (
@@ -122,7 +135,8 @@ def duration(seconds: float | None) -> Figure | None:
         ("ms", 1e-3),
     )
     name, length = next((unit for unit in units if seconds >= unit[1]), ("µs", 1e-6))
-    value = seconds / length
+    value = float(f"{seconds / length:.{digits}g}")
+    name = name.removesuffix("s") if value == 1 and length >= 1 else name
     return Figure(f"{value:,.0f} {name}" if 100 <= value < 1e6 else f"{value:.3g} {name}")
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import attrs
 import sympy
 
 from ..costs.folded import definitions
@@ -13,7 +14,7 @@ from ..planning import symbols
 from ..solvers.routes import Form
 from .beside_the_paper import ERRORS, KAPPAS
 from .document import Block, Document, Math, Notes, Record, Table
-from .labels import label, settings
+from .labels import label
 from .typesetting import typeset
 
 SHOWN = "shown"  # the key of the forms in which a row is shown. They are not in the JSON
@@ -100,11 +101,13 @@ def one_table(
     found = [_one_oracle(row) for row in oracles if row["name"].lower() == name.lower()]
     found = found or [table for table in tables if name.lower() in table.title.lower()]
     if len(found) != 1:
-        titles = [table.title for table in found or tables]
-        names = "" if found else f" Oracles: {'; '.join(row['name'] for row in oracles)}."
-        raise InputError(
-            f"{name!r} must name one oracle or one table. Tables: {'; '.join(titles)}.{names}"
-        )
+        names = [
+            *(table.title for table in found or tables),
+            *[r["name"] for r in oracles if not found],
+        ]
+        near = [title for title in names if name.lower() in title.lower()]
+        listed = "".join(f"\n  {title}" for title in near or names)
+        raise InputError(f"{name!r} must name one oracle or one table:{listed}")
     shown = [found[0], *(table for table in _terms_of(found) if table != found[0])]
     slug = re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
     return Document(
@@ -136,7 +139,7 @@ def _worked_count(parts: list[Record] | None) -> Iterator[Table]:
                 ": ".join(dict.fromkeys([p["name"], p["variant"]])),
                 p["calls"],
                 typeset(_shown(p, "formula")),
-                settings({typeset(s).text: value for s, value in p["parameters"].items()}),
+                _values(p["parameters"]),
                 p["t_count"],
             )
             for p in parts
@@ -144,6 +147,12 @@ def _worked_count(parts: list[Record] | None) -> Iterator[Table]:
         columns = ("part", "calls", "T count of one call", "at", "T count")
         total = ("total", None, "", "", sum(part["t_count"] for part in parts))
         yield Table("This estimate, from its formulas", columns, [*rows, total])
+
+
+def _values(parameters: dict[sympy.Symbol, int]) -> Math | str:
+    equations = [typeset(sympy.Integer(value), symbol) for symbol, value in parameters.items()]
+    forms = zip(*(attrs.astuple(equation) for equation in equations), strict=True)
+    return Math(*map(", ".join, forms)) if equations else ""
 
 
 def _oracle_tables(oracles: list[Record]) -> Iterator[Table]:

@@ -1,10 +1,11 @@
 """The sentences that a report opens with."""
 
+import math
 from decimal import ROUND_DOWN, Context
 
 from .document import Record, cell_text, duration
 
-BESIDES = " besides those of the oracles"
+BESIDES = ", not counting the oracles"
 
 
 def oracles_are_free(settings: Record) -> bool:
@@ -24,8 +25,13 @@ def is_task(record: Record) -> bool:
     )
 
 
+def subject(record: Record) -> str:
+    name = record["problem"]["name"]
+    return f"a {name}" if name == "black box" else name
+
+
 def goal(record: Record) -> str:
-    task, name = record["total"]["task"], record["problem"]["name"]
+    task, name = record["total"]["task"], subject(record)
     return f"Solving {name} with ξ unknown" if task == "state" else f"Reading out {task} of {name}"
 
 
@@ -40,8 +46,12 @@ def _saving(record: Record) -> str:
         return ""
     if (ratio := record["logical"]["t_per_success"] / best["t_per_success"]) < 1.05:
         return " No other method is cheaper by 5%."
-    factor = f"{ratio:,.0f}" if 10 <= ratio < 1e6 else f"{ratio:.2g}"
-    return f" --method best would take {factor} times fewer T gates, with {best['method']}."
+    return f" --method best would take {_factor(ratio)} times fewer T gates, with {best['method']}."
+
+
+def _factor(ratio: float) -> str:
+    rounded = float(f"{ratio:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e6 else f"{rounded:.2g}"
 
 
 def race(record: Record) -> str:
@@ -49,48 +59,51 @@ def race(record: Record) -> str:
     classical, quantum = record["classical"], record.get("total", {}).get("seconds")
     if not classical["seconds"] or not classical.get("method"):
         return ""
-    how = " by extrapolation" * bool(classical.get("extrapolated"))
-    text = (
-        f" Classically, {classical['method']} finds all of x in "
-        f"{cell_text(duration(classical['seconds']))}{how}"
-    )
+    how = "by extrapolation" if classical.get("extrapolated") else "on this machine"
+    time = cell_text(duration(classical["seconds"], digits=2))
+    text = f" Classically, {classical['method']} finds all of x in {time} {how}"
     if not quantum:
         return f"{text}."
     ratio = quantum / classical["seconds"]
-    winner = "classical" if ratio > 1 else "quantum"
-    return f"{text}, so {winner} wins by a factor of {max(ratio, 1 / ratio):.2g}."
+    repeats = ", counting repeats" * (_may_fail(record) and not is_task(record))
+    if ratio > 1:
+        return f"{text}, so classical wins by a factor of {_factor(ratio)}{repeats}."
+    if record["total"]["task"] != "state":
+        return f"{text}, so quantum wins by a factor of {_factor(1 / ratio)}."
+    return (
+        f"{text}. The state is ready {_factor(1 / ratio)} times sooner{repeats}, but it is not "
+        "yet a number: give a --readout to see who wins."
+    )
+
+
+def _may_fail(record: Record) -> bool:
+    return record["plan"]["success_probability"] < 0.95
+
+
+def _cost(record: Record, t_count: float, seconds: float | None) -> str:
+    text = f"{t_count:.3g} T gates on {record['logical']['qubits']:,} logical qubits"
+    if (qubits := record["physical"]["qubits"]) is not None:
+        text += f", or about {cell_text(duration(seconds))} on {qubits:,} physical qubits"
+    return text + BESIDES * oracles_are_free(record["inputs"]["source"])
 
 
 def _task_lead(record: Record) -> str:
-    plan, total, physical = record["plan"], record["total"], record["physical"]
-    machine, free = "", BESIDES * oracles_are_free(record["inputs"]["source"])
-    if physical["qubits"] is not None:
-        machine = (
-            f", or about {cell_text(duration(total['seconds']))} on {physical['qubits']:,} "
-            "physical qubits"
-        )
+    plan, total = record["plan"], record["total"]
     return (
         f"{goal(record)}, to an error of {plan['error']:g}, is expected to take the "
-        f"{plan['method']} method {total['t_count']:.3g} T gates{free} on "
-        f"{record['logical']['qubits']:,} logical qubits{machine}."
+        f"{plan['method']} method {_cost(record, total['t_count'], total['seconds'])}."
     )
 
 
 def _lead(record: Record) -> str:
-    plan, logical, physical = record["plan"], record["logical"], record["physical"]
-    machine = ""
-    if physical["qubits"] is not None:
-        time = cell_text(duration(physical["seconds"]))
-        machine = f", or about {time} on {physical['qubits']:,} physical qubits"
-    source, success = record["inputs"]["source"], plan["success_probability"]
-    free = BESIDES * oracles_are_free(source)
-    chance = f", and succeeds at least {_rounded_down(100 * success)}% of the time" * (
-        success < 0.95
+    plan = record["plan"]
+    cost = _cost(record, record["logical"]["t_count"], record["physical"]["seconds"])
+    chance = (
+        f" It succeeds at least {_rounded_down(100 * plan['success_probability'])}% of the time."
     )
     return (
-        f"One run of the {plan['method']} method solves {record['problem']['name']} to an error "
-        f"of {max(plan['error'], plan['error_bound']):.3g} with {logical['t_count']:.3g} T "
-        f"gates{free} on {logical['qubits']:,} logical qubits{machine}{chance}."
+        f"One run of the {plan['method']} method solves {subject(record)} to an error of "
+        f"{max(plan['error'], plan['error_bound']):.3g} with {cost}.{chance * _may_fail(record)}"
     )
 
 
@@ -105,6 +118,14 @@ def simulation_lead(record: Record) -> str:
         return (
             f"On {run['backend']}, {record['total']['task']} of {name} reads {found}, after "
             f"{run['queries_a']:,} queries to A. The classical value is {exact}."
+        )
+    if "samples" in run:
+        count = len(run["samples"])
+        spread = sum(max(p * (1 - p), 0) ** 0.5 for p in run["exact_probabilities"])
+        return (
+            f"On {run['backend']}, {count:,} samples of {name} took {run['queries_a']:,} queries "
+            f"to A. Their histogram is {run['error']:.2g} from |x|² in total variation, where "
+            f"chance alone gives about {min(spread / math.sqrt(2 * math.pi * count), 1):.2g}."
         )
     if "queries_a" in run:
         return (

@@ -13,6 +13,7 @@ LABELS = {
     "inverted_kappa": "κ inverted", "xi_guess": "guess of ξ", "t_per_rotation": "T per rotation",
     "queries_a": "queries to A", "queries_b": "queries to b", "toffoli": "Toffolis",
     "norm": "‖x‖, from the success amplitude", "t_count": "T count",
+    "exact_norm": "‖x‖, classical",
     "t_per_success": "T count per success",
 }  # fmt: skip
 

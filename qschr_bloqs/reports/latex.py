@@ -1,5 +1,6 @@
 """Documents as booktabs tables that pdflatex compiles."""
 
+import re
 import unicodedata
 from typing import Any
 
@@ -24,6 +25,7 @@ _ACCENTS = {
     "\u0308": '"',
     "\u030c": "v",
 }
+_LONGEST_UNBROKEN = 60
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath,array,booktabs,graphicx,longtable}
@@ -72,14 +74,25 @@ def _wrapped(table: Table, caption: str = "") -> str:
         max(len(cell_text(cell)) for cell in column)
         for column in zip(table.columns, *table.rows, strict=True)
     ]
-    weights = [min(max(length, 8), 150) ** 0.6 for length in lengths]
-    widths = (rf"\dimexpr{weight / sum(weights):.3f}\linewidth-2\tabcolsep" for weight in weights)
-    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{width}}}" for width in widths)
+    head, rows = _body(table)[:3], _body(table)[3:]
+    fixed = {k: 0.55 * length for k, length in enumerate(lengths) if table.is_numeric(k)}
+    weights = [
+        min(max(length, 8), 150) ** 0.6 * (k not in fixed) for k, length in enumerate(lengths)
+    ]
+    rest = rf"\dimexpr\linewidth-{sum(fixed.values()):.1f}em-{2 * len(lengths)}\tabcolsep\relax"
+    columns = "".join(
+        "r"
+        if k in fixed
+        else rf">{{\raggedright\arraybackslash}}p{{{weight / sum(weights):.3f}{rest}}}"
+        for k, weight in enumerate(weights)
+    )
     return "\n".join(
         [
             rf"{{\footnotesize\begin{{longtable}}{{{columns}}}",
-            *filter(None, [caption]),
-            *_body(table),
+            *([caption, *head, r"\endfirsthead"] if caption else []),
+            *head,
+            r"\endhead",
+            *rows,
             r"\end{longtable}}",
         ]
     )
@@ -101,8 +114,18 @@ def _table(table: Table) -> str:
 
 def _escaped(cell: Any) -> str:
     if isinstance(cell, Math):
-        return "$" + cell.latex.replace(", ", r",\allowbreak ") + "$"
-    return "".join(map(_character, cell_text(cell)))
+        return f"${_breakable(cell)}$"
+    # A hash has no place to break at.
+    pieces = re.split(r"(?<=[0-9a-f]{16})(?=(?:[0-9a-f]{16})+\b)", cell_text(cell))
+    return r"\allowbreak{}".join("".join(map(_character, piece)) for piece in pieces)
+
+
+def _breakable(formula: Math) -> str:
+    """TeX breaks no line after a comma, nor between a left and a right bracket."""
+    latex = formula.latex
+    if len(formula.text) > _LONGEST_UNBROKEN:
+        latex = latex.replace(r"\left(", r"\bigl(").replace(r"\right)", r"\bigr)")
+    return latex.replace(", ", r",\allowbreak ")
 
 
 def _character(character: str) -> str:

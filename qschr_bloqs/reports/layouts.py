@@ -14,7 +14,7 @@ from .document import (
     duration,
     percent,
 )
-from .headlines import estimate_lead, is_task, simulation_lead
+from .headlines import estimate_lead, is_task, simulation_lead, subject
 from .labels import provenance, section_table, settings
 from .run_layouts import simulation_tables
 
@@ -24,6 +24,8 @@ _CONVENTIONS = (
     "Physical costs are for", "The classical time is measured",
 )  # fmt: skip
 _RESPONSE = "The curve stays between the dashed bounds at every singular value that A can have."
+_INVERSE = "The circuit applies f in place of 1/λ, so this is its relative error. "
+_FILTER = "F is 1 on the solution, and this is what it leaves of the rest. "
 
 
 def estimate_document(record: Record) -> Document:
@@ -33,7 +35,11 @@ def estimate_document(record: Record) -> Document:
         "success_probability": percent(plan["success_probability"]),
     }
     hidden = ("t_per_success", "success_probability") * is_task(record)
-    runs = list(simulation_tables(record["simulation"])) if "simulation" in record else []
+    runs = (
+        list(simulation_tables(record["simulation"], plan["error"]))
+        if "simulation" in record
+        else []
+    )
     total = [_total_table(record["total"])] if is_task(record) else []
     cost = section_table(
         f"Logical cost of {run_name(record)}", costs, hidden, qubits="logical qubits"
@@ -57,7 +63,8 @@ def estimate_document(record: Record) -> Document:
         [*runs, notes] if runs else [*(total or [cost]), _oracle_table(record, most=4), *why, notes]
     )
     lead = simulation_lead(record) if runs else estimate_lead(record)
-    return Document(f"Cost of solving {problem['name']}", lead, blocks, brief)
+    title = "Simulation of" if runs else "Cost of solving"
+    return Document(f"{title} {subject(record)}", lead, blocks, brief)
 
 
 def _summary(record: Record) -> str:
@@ -82,7 +89,7 @@ def _total_table(total: Record) -> Table:
     rows = [
         (
             s["name"],
-            *(s[key] and Figure(f"{s[key]:.2e}") for key in ("runs", "queries_a", "t_count")),
+            *(s[key] for key in ("runs", "queries_a", "t_count")),
         )
         for s in stages
     ]
@@ -102,7 +109,10 @@ def _oracle_table(record: Record, most: int | None = None) -> Table:
         for o, s in zip(record["oracles"], shares, strict=True)
     ]
     return Table(
-        "Where the T gates go", ("oracle", "calls", "T count", "share"), rows[:most], shares
+        f"Where the T gates{' of the longest circuit' * is_task(record)} go",
+        ("oracle", "calls", "T count", "share"),
+        rows[:most],
+        shares,
     )
 
 
@@ -110,11 +120,11 @@ def _variant_table(record: Record) -> Iterator[Table]:
     rows = [
         (o["name"], o["variant"], settings(o["parameters"]), o["controlled_calls"])
         for o in record["oracles"]
-        if o.get("parameters")
+        if "variant" in o and (o["parameters"] or o["t_count"])
     ]
     if rows:
         columns = ("oracle", "variant", "parameters", "calls under a control")
-        yield Table("Oracles, as `qschr formulas` names them", columns, rows)
+        yield Table("Oracles, as the formulas name them", columns, rows)
 
 
 def budget_terms(plan: Record) -> Record:
@@ -141,7 +151,8 @@ def response_plots(record: Record, prefix: str = "") -> Iterator[Plot]:
     for curve in record["response"]:
         line = {"value": (curve["x"], curve["y"])}
         title, resolved = prefix + curve["name"], curve.get("resolved")
-        yield Plot(title, "singular value λ, over α", "", line, _RESPONSE, curve["bound"], resolved)
+        caption = (_FILTER if curve["name"].startswith("F") else _INVERSE) + _RESPONSE
+        yield Plot(title, "singular value λ, over α", "", line, caption, curve["bound"], resolved)
 
 
 def _tradeoff_plot(record: Record) -> Iterator[Plot]:

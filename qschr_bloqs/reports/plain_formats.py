@@ -14,27 +14,20 @@ from rich.text import Text
 
 from .document import Document, Math, Notes, Table, cell_text
 
-_BAR_WIDTH = 20
+_BAR_WIDTH, _LONGEST_WORD = 20, 24
 
 
 def to_text(document: Document, full: bool = True) -> str:
     output = io.StringIO()
-    width = max(shutil.get_terminal_size((100, 24)).columns, 60)
-    console = Console(file=output, width=min(width, 140), color_system=None, force_jupyter=False)
+    width = min(max(shutil.get_terminal_size((100, 24)).columns, 60), 140)
+    console = Console(file=output, width=width, color_system=None, force_jupyter=False)
     console.print(Text(cell_text(document.lead)))
     for block in document.blocks if full or document.brief is None else document.brief:
+        least = 0
         if isinstance(block, Table) and _holds_formulas(block):
             table = _listed(block)
         elif isinstance(block, Table):
-            table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-            for index, name in enumerate(block.columns):
-                justify: Any = "right" if block.is_numeric(index) else "left"
-                table.add_column(Text(cell_text(name)), justify=justify, overflow="fold")
-            for index, row in enumerate(block.rows):
-                bar = (
-                    ["█" * max(round(_BAR_WIDTH * block.bars[index]), 1)] if block.is_chart else []
-                )
-                table.add_row(*(Text(cell_text(cell)) for cell in [*row, *bar]))
+            table, least = _columns(block, width)
         elif isinstance(block, Notes):
             table = RichTable.grid(padding=(0, 1))
             table.add_column()
@@ -44,10 +37,34 @@ def to_text(document: Document, full: bool = True) -> str:
         else:
             continue
         console.print(Text(f"\n{cell_text(block.title)}"))
+        console.width = max(width, least + 2)
         console.print(table)
+        console.width = width
     if not full and document.brief is not None:
         console.print("\n--full gives the rest, and -o report.html the plots too.")
     return "".join(line.rstrip() + "\n" for line in output.getvalue().splitlines())
+
+
+def _columns(table: Table, width: int) -> tuple[RichTable, int]:
+    """And its width, which is above the one asked for if a number would otherwise break."""
+    headings, least, most = list(map(cell_text, table.columns)), [], []
+    for index, heading in enumerate(headings):
+        cells = [cell_text(row[index]) for row in table.rows]
+        whole = [c for c in cells if table.is_numeric(index) and c[:1].isdigit() and ";" not in c]
+        words = [word[:_LONGEST_WORD] for text in (heading, *cells) for word in text.split()]
+        least.append(max(map(len, [" ", *whole, *words])))
+        most.append(max(map(len, [" ", heading, *cells])))
+    gaps = 3 * (len(headings) - 1) + (_BAR_WIDTH + 3) * table.is_chart
+    share = min(max(width - gaps - sum(least), 0) / max(sum(most) - sum(least), 1), 1)
+    widths = [low + int(share * (high - low)) for low, high in zip(least, most, strict=True)]
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(headings):
+        justify: Any = "right" if table.is_numeric(index) else "left"
+        drawn.add_column(Text(heading), justify=justify, overflow="fold", width=widths[index])
+    for index, row in enumerate(table.rows):
+        bar = ["█" * max(round(_BAR_WIDTH * table.bars[index]), 1)] if table.is_chart else []
+        drawn.add_row(*(Text(cell_text(cell)) for cell in [*row, *bar]))
+    return drawn, sum(widths) + gaps
 
 
 def _holds_formulas(table: Table) -> bool:
@@ -70,7 +87,9 @@ def _listed(table: Table) -> RichTable:
     return listing
 
 
-def to_markdown(document: Document) -> str:
+def to_markdown(document: Document, images: Iterable[str] = ()) -> str:
+    """`images` are the files that hold its plots, in order. Without them, plots are left out."""
+    files = iter(images)
     parts = [f"# {_markdown(document.title)}", _markdown(document.lead)]
     for block in document.blocks:
         if isinstance(block, Table):
@@ -89,6 +108,9 @@ def to_markdown(document: Document) -> str:
                 f"## {_markdown(block.title)}",
                 "\n".join(f"- {_markdown(i)}" for i in block.items),
             ]
+        elif image := next(files, None):
+            title = _markdown(block.title)
+            parts += [f"## {title}", f"![{title}]({image})", _markdown(block.caption)]
     return "\n\n".join(parts) + "\n"
 
 

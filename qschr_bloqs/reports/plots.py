@@ -6,6 +6,8 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib import ticker
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from .document import Plot, cell_text
@@ -43,6 +45,8 @@ def draw(plot: Plot, image_format: str) -> bytes:
             axes.axhline(plot.bound, color=_COLOURS[1], linestyle="--", label="bound")
             axes.axhline(-plot.bound, color=_COLOURS[1], linestyle="--")
             axes.set_ylim(-1.25 * plot.bound, 1.25 * plot.bound)
+        for axis in (axes.xaxis, axes.yaxis)[: 1 + (plot.bound is None)]:
+            _label_plainly(axis)
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
         figure.legend(
@@ -59,6 +63,17 @@ def draw(plot: Plot, image_format: str) -> bytes:
             metadata={"Date": None} if image_format == "svg" else {},
         )
     return output.getvalue()
+
+
+def _label_plainly(axis: Axis) -> None:
+    """Within a decade, a logarithmic axis would crowd its labels with powers of ten."""
+    low, high = axis.get_view_interval()
+    if high < 10 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5, integer=low > 10))
+        axis.set_major_formatter(
+            lambda value, _: f"{value:,.0f}" if 100 <= low < 1e6 else f"{value:.3g}"
+        )
+        axis.set_minor_locator(ticker.NullLocator())
 
 
 def _literal(text: str) -> str:

@@ -140,7 +140,7 @@ def _variant(costed: Costed, name: str) -> Record:
         return {}
     variant, calls = Variant.of(oracle), oracle_calls(costed.bloq)
     return {
-        "variant": variant.name,
+        "variant": costed.encoding_name if variant.name == "packed" else variant.name,
         "parameters": variant.parameters,
         "controlled_calls": sum(n for form, n in calls.items() if form.base == oracle != form),
     }

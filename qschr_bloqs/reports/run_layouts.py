@@ -5,25 +5,30 @@ from collections.abc import Iterator
 from .document import Document, Figure, Record, Table
 from .labels import provenance, section_table
 
+_MOST_ROWS = 16
 
-def simulation_tables(simulation: Record) -> Iterator[Table]:
+
+def simulation_tables(simulation: Record, asked: float) -> Iterator[Table]:
     scalars = {key: value for key, value in simulation.items() if not isinstance(value, list)}
     if "state" in simulation:
         yield section_table("Simulation", scalars, error="distance to the classical solution")
-        shown = simulation["state"][:16]
-        title = "Post-selected state" + f", first {len(shown)} rows" * (
-            len(shown) < len(simulation["state"])
-        )
-        rows = [
-            (row, Figure(f"{re:.6f}"), Figure(f"{im:z.6f}")) for row, (re, im) in enumerate(shown)
-        ]
-        yield Table(title, ("row", "real", "imaginary"), rows)
+        yield _rows_table("Post-selected state", simulation["state"], simulation.get("exact_state"))
         return
     if "queries_a" in simulation:
-        yield section_table(
-            "Simulation", scalars, ("success_probability",), error="error, in the units of δ"
+        error = (
+            "histogram's distance from |x|²"
+            if "samples" in simulation
+            else f"error, against δ = {asked:g}"
         )
-        yield from _rows_table(simulation)
+        yield section_table("Simulation", scalars, ("success_probability",), error=error)
+        if "vector" in simulation:
+            yield _rows_table("x", simulation["vector"], simulation["exact_vector"])
+        elif "probabilities" in simulation:
+            found, exact = (
+                [[p, 0] for p in simulation[key]]
+                for key in ("probabilities", "exact_probabilities")
+            )
+            yield _rows_table("Histogram", found, exact)
         return
     keys = ("probabilities", "standard_errors", "exact_probabilities", "noiseless_probabilities")
     sampled = [
@@ -49,15 +54,22 @@ def simulation_tables(simulation: Record) -> Iterator[Table]:
     )
 
 
-def _rows_table(simulation: Record) -> Iterator[Table]:
-    for key, exact in (("vector", "exact_vector"), ("probabilities", "exact_probabilities")):
-        if key in simulation:
-            pairs = list(zip(simulation[key], simulation[exact], strict=False))[:16]
-            yield Table(
-                f"First {len(pairs)} rows",
-                ("row", "found", "classical"),
-                [(k, *p) for k, p in enumerate(pairs)],
-            )
+def _rows_table(title: str, found: list[list[float]], exact: list[list[float]] | None) -> Table:
+    """From pairs of real and imaginary parts."""
+    columns = [pairs[:_MOST_ROWS] for pairs in (found, exact) if pairs]
+    entries = [pair for column in columns for pair in column]
+    largest = max((abs(part) for pair in entries for part in pair), default=1)
+    style = "z.6f" if 1e-3 <= largest < 1e3 else "z.4e"
+    is_real = all(abs(imaginary) <= 5e-7 * largest for _, imaginary in entries)
+
+    def cell(real: float, imaginary: float) -> Figure:
+        return Figure(format(real, style) + ("" if is_real else f" {imaginary:+{style}}i"))
+
+    rows = [
+        (k, *(cell(*pair) for pair in pairs)) for k, pairs in enumerate(zip(*columns, strict=False))
+    ]
+    title += f", first {_MOST_ROWS} rows" * (len(found) > _MOST_ROWS)
+    return Table(title, ("row", "found", "classical")[: 1 + len(columns)], rows)
 
 
 def verification_document(record: Record) -> Document:

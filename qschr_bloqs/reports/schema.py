@@ -36,14 +36,18 @@ _COUNTS = _each(_AMOUNT, "queries_a queries_b toffoli rotations t_count qubits")
 _RUN = _each(_AMOUNT, "error success_probability") | {"backend": _TEXT}
 _SAMPLES = "probabilities standard_errors exact_probabilities noiseless_probabilities"
 _PAIR = _list(_NUMBER, minItems=2, maxItems=2)
-_OPTIONAL_RUN = _each(_list(_PAIR), "state vector exact_vector") | _each(_PAIR, "value exact")
+_OPTIONAL_RUN = _each(_list(_PAIR), "state exact_state vector exact_vector") | _each(
+    _PAIR, "value exact"
+)
 _OPTIONAL_RUN |= _each(_list(_NUMBER), _SAMPLES) | {"queries_a": _AMOUNT}
+_OPTIONAL_RUN["samples"] = _list(_AMOUNT, minItems=1)
 _ESTIMATE = _object(
     {
         "simulation": _object(_OPTIONAL_RUN, **_RUN) | {
             "dependentRequired": {
                 "value": ["exact", "queries_a"], "vector": ["exact_vector"],
                 "probabilities": ["exact_probabilities"],
+                "samples": ["exact_probabilities", "queries_a"],
             },
             "if": {"anyOf": [{"required": ["state"]}, {"required": ["queries_a"]}]},
             "else": _object(**_each(_list(_NUMBER), _SAMPLES)),
@@ -70,7 +74,7 @@ _ESTIMATE = _object(
     logical=_object(**_COUNTS, t_per_success=_POSITIVE),
     oracles=_list(
         _object({"parameters": _object()}, name=_TEXT, calls=_AMOUNT, t_count=_AMOUNT)
-        | {"dependentRequired": {"parameters": ["variant", "controlled_calls"]}}
+        | {"dependentRequired": {"variant": ["parameters", "controlled_calls"]}}
     ),
     encodings=_list(_object(name=_TEXT, **_each(_AMOUNT, "alpha qubits t_per_success"))),
     assumptions=_list(_TEXT),

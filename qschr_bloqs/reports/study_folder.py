@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
+from .plain_formats import to_markdown
 from .plots import draw
 from .saving import write_atomically
 from .study_report import StudyReport
@@ -39,7 +40,10 @@ def save_folder(report: StudyReport, folder: Path) -> int:
     files = {
         name: report.render(format).encode(errors="replace") for name, format in _FORMATS.items()
     }
-    files |= {f"plot-{k}.png": draw(plot, "png") for k, plot in enumerate(report.plots(), 1)}
+    images = {f"plot-{k}.png": draw(plot, "png") for k, plot in enumerate(report.plots(), 1)}
+    files |= images | {
+        "report.md": to_markdown(report._document(), images).encode(errors="replace")
+    }
     check_folder(folder, len(files) - len(_FORMATS))  # a long study leaves time for changes
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -100,6 +100,12 @@ def _plainer(part: sympy.Expr) -> sympy.Expr:
     return part if factors == list(part.args) else sympy.Mul(*factors)
 
 
+def _is_power_of_log(power: sympy.Pow) -> bool:
+    """Its exponent goes on the name. After the bracket it could be the argument's."""
+    is_plain = power.exp.is_Rational and power.exp > 0 and power.exp != sympy.S.Half
+    return isinstance(power.base, sympy.log) and bool(is_plain)
+
+
 def _decimal(number: sympy.Float) -> str:
     return f"{float(number):.4g}"
 
@@ -162,6 +168,11 @@ class _Latex(_AddedFirst, LatexPrinter):
             "" if not index else f"_{{{index}}}" if len(index) == 1 else rf"_{{\mathrm{{{index}}}}}"
         )
 
+    def _print_Pow(self, power: Any) -> str:
+        if not _is_power_of_log(power):
+            return super()._print_Pow(power)
+        return rf"\ln^{{{power.exp}}}\left({self._print(power.base.args[0])}\right)"
+
     def _print_half(self, call: Any) -> str:
         return f"({self._print(call.args[0])})/2"
 
@@ -207,6 +218,12 @@ class _MathML(_AddedFirst, MathMLPresentationPrinter):
         shown = {"log2": "log₂", "log": "ln"}.get(name, name)
         return self._element("mrow", self._element("mi", shown), self._between("(", call.args, ")"))
 
+    def _print_Pow(self, power: Any) -> Any:
+        if not _is_power_of_log(power):
+            return super()._print_Pow(power)
+        name = self._element("msup", self._element("mi", "ln"), self._element("mn", str(power.exp)))
+        return self._element("mrow", name, self._between("(", power.base.args, ")"))
+
     _print_Max = _print_Min = _print_ceiling = _print_floor = _print_log = _print_Function
 
     def _print_Float(self, number: Any) -> Any:
@@ -218,4 +235,6 @@ def _mathml(term: sympy.Expr, *, leads: bool) -> str:
     sign = "<mo>−</mo>" if is_negative else "" if leads else "<mo>+</mo>"
     form = sign if leads else sign.replace("<mo>", '<mo form="infix" lspace="0">')
     body = _MathML().doprint(-term if is_negative else term).replace("<mo>-</mo>", "<mo>−</mo>")
+    # Or 3 times 2 to the n would read as 32 to the n.
+    body = re.sub(r"<mo>&InvisibleTimes;</mo>(?=(<m[a-z]+>)*<mn>)", "<mo>·</mo>", body)
     return f'<math displaystyle="true">{form}{body}</math>'

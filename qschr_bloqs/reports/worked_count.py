@@ -27,7 +27,7 @@ def worked_count(costed: Costed) -> list[dict[str, Any]]:
             continue
         # It has a table for each level of its tree, so each gets a row.
         tables = [
-            _part(oracle, part, calls * n, price)
+            _part(f"{oracle}, table of {part.base.entries:,} words", part, calls * n, price)
             for part, n in form.callees.items()
             if isinstance(part, Scripted) and isinstance(part.base, Read | Erase)
         ]
@@ -35,7 +35,14 @@ def worked_count(costed: Costed) -> list[dict[str, Any]]:
         rest = (whole["t_count"] - sum(row["t_count"] for row in tables)) // calls
         rows += [
             *tables,
-            _row(oracle, f"{whole['variant']}, but for its tables", calls, sympy.Integer(rest), {}),
+            _row(
+                oracle,
+                f"{costed.encoding_name}{', under a control' * (form != form.base)}, but for its "
+                "tables",
+                calls,
+                sympy.Integer(rest),
+                {},
+            ),
         ]
     return rows
 

@@ -9,6 +9,7 @@ from ..costs.physical import PHYSICAL_MODELS, Hardware
 from ..errors import InputError, require_choice, require_key, require_number, require_whole
 from ..planning.kernels import Kernel, find_kernel
 from ..planning.synthesis import SYNTHESIS_MODELS
+from ..problem.system import BLACK_BOX_KEYS, READING_KEYS
 from ..solvers.methods import METHODS
 from .readouts import Readout
 from .scalings import SCALINGS
@@ -57,6 +58,11 @@ class Options:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         for name in given:
+            if name in READING_KEYS or name in BLACK_BOX_KEYS:
+                maker = "from_file" if name in READING_KEYS else "black_box"
+                raise InputError(
+                    f"{name} describes the system, so give it to LinearSystem.{maker}."
+                )
             require_key("option", name, list(attrs.fields_dict(cls)))
         return cls(**given)
 

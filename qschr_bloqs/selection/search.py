@@ -48,9 +48,12 @@ def ranked(
     winners.sort(key=lambda costed: (_excess(costed), costed.t_per_success))
     best = {costed.encoding_name: costed for costed in reversed(winners)}.values()
     if all(map(_excess, best)):
+        of_method = f" of the {options.method} method" * (options.method != "best")
         raise InputError(
-            f"No circuit fits in {options.max_qubits} qubits. The narrowest takes "
+            f"No circuit fits in {options.max_qubits} qubits. The narrowest{of_method} takes "
             f"{min(costed.qubits for costed in best)}."
+            + " --method best tries the others too."
+            * bool(of_method)
         )
     return sorted((c for c in best if not _excess(c)), key=lambda c: c.t_per_success)
 

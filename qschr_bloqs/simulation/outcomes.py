@@ -22,6 +22,7 @@ def compared_state(state: np.ndarray, system: MatrixSource) -> dict[str, Any]:
     state = aligned(state, exact)
     return {
         "state": _pairs(state[: system.unknowns]),
+        "exact_state": _pairs(exact),
         "error": np.linalg.norm(state - np.pad(exact, (0, len(state) - system.unknowns))),
     }
 

@@ -6,7 +6,7 @@ derives the budgets.
 
 import abc
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..oracles.estimation import AmplitudeEstimation
 from ..oracles.readouts import RowsInRange
@@ -69,6 +69,10 @@ class ReadoutJob(Job):
     @property
     def synthesis_error(self) -> float:
         return 0
+
+    def parameters(self) -> dict[str, Any]:
+        """Amplitude estimation takes the place of the plan's own amplification."""
+        return self.main.parameters() | {"amplification": "none", "rounds": 0}
 
     def _find_xi(self, ratio: float, share: float) -> None:
         self.finding = bracket(self.request, self.route, self.known, ratio, share * self.tail)

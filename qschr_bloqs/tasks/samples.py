@@ -30,6 +30,9 @@ class Samples(ReadoutJob):
     def synthesis_error(self) -> float:
         return self.slack
 
+    def parameters(self) -> dict[str, Any]:
+        return self.main.parameters()
+
     def _solver(self, xi: Range) -> Plan:
         if xi == self.known:
             return self.route.plan(self.request)

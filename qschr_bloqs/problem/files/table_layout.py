@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from ...errors import InputError
+from ..arrays import LEAST_SQUARES
 from .text import SPREADSHEET_ERROR, dropped_lines, is_number, to_number
 
 _INDEX_NAMES = re.compile(
@@ -140,7 +141,8 @@ def drop_counters(
     if length is None and (column_counts or top_counts):
         raise InputError(
             f"The table from line {body[0].line} is {height} × {width}, not square, and it is "
-            "ambiguous whether its first row or column only counts. If so, remove it."
+            f"ambiguous whether its first {'column' if column_counts else 'row'} only holds "
+            f"running numbers. If so, remove it. {LEAST_SQUARES}"
         )
     return body, []
 
