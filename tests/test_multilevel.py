@@ -16,6 +16,7 @@ from qschr_bloqs.primitives.gradient import Standalone
 from qschr_bloqs.problem.system import source_of
 from qschr_bloqs.selection.options import Options
 from qschr_bloqs.simulation.branches import Branches
+from qschr_bloqs.tasks import circuits
 from qschr_bloqs.tasks.planning import ranked_tasks, with_readout
 
 model = qs.LinearSystem.from_model
@@ -121,6 +122,24 @@ def test_a_whole_solve_runs_as_gates(name, table, method, error):
     ].ravel()
     assert np.linalg.norm(state) ** 2 == pytest.approx(exact.success_probability, abs=error / 10)
     assert distance(state / np.linalg.norm(state), np.eye(system.size), solved(system)) <= error
+
+
+def test_one_attempt_of_the_kernel_route_runs_as_gates():
+    """Amplified, it would spread over more basis states than the simulator keeps."""
+    system = model("poisson:size=3")
+    source, options = (
+        source_of(system),
+        Options(method="tuned", error=0.25, precondition="multilevel"),
+    )
+    costed = ranked_tasks(source, options)[0]
+    attempt = circuits.inverse(costed.oracles, costed.plan)
+    bloq = attempt.bloq
+    gradient = range(bloq.register_bits, bloq.signature_bits)
+    kept = final_state(bloq, [0], bloq.registers["solution"], gradient)[:3, 0] / attempt.phase
+    x = costed.plan.gain * source.medium.alpha * solved(system) / 3**0.5
+    assert np.linalg.norm(kept - x) <= costed.plan.coarse_error * np.linalg.norm(x)
+    response = attempt.kept(system.matrix.toarray() / source.medium.alpha, np.ones(3) / 3**0.5)
+    np.testing.assert_allclose(kept, response, atol=1e-4)
 
 
 def test_one_query_in_three_dimensions():

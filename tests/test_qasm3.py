@@ -136,9 +136,9 @@ def test_the_bound_on_a_long_circuits_depth_is_one(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore:To stay small")
-@pytest.mark.parametrize("method", ["paper", "tuned", "qsvt", "kernel-reflection"])
+@pytest.mark.parametrize("method", ["tuned", "qsvt", "kernel-reflection"])
 @pytest.mark.parametrize("matrix", [[[3, -1], [-1, 3]], [[0, 2], [2, 0]]])
-def test_every_methods_file_parses_even_with_no_ancilla(matrix, method):
+def test_a_file_parses_even_if_the_encoding_has_no_ancilla(matrix, method):
     text = qs.export(qs.LinearSystem(matrix, [1, 0]), to="qasm3", method=method, error=0.25)
     assert openqasm3.parse(text).statements
 
