@@ -2,7 +2,6 @@
 
 import re
 from functools import reduce
-from pathlib import Path
 
 import cirq
 import numpy as np
@@ -10,7 +9,7 @@ import pytest
 import scipy.sparse
 import scipy.sparse.linalg
 from sweep.references import noise
-from systems import METHODS, distance
+from systems import METHODS, distance, shared_matrix
 
 from qschr_bloqs import InputError, LinearSystem, estimate, simulate
 from qschr_bloqs.problem import facts
@@ -224,11 +223,6 @@ def test_row_scaling_keeps_x_and_is_suggested_when_it_pays():
     )
 
 
-MATRICES = Path(__file__).parents[2] / "shared" / "matrices"
-public = pytest.mark.skipif(not MATRICES.is_dir(), reason="the public test matrices are not here")
-
-
-@public
 @pytest.mark.parametrize(
     ("name", "sigma_min", "bound", "gain"),
     [
@@ -243,7 +237,7 @@ public = pytest.mark.skipif(not MATRICES.is_dir(), reason="the public test matri
     ],
 )
 def test_public_matrices_give_their_dense_figures(name, sigma_min, bound, gain):
-    result = estimate(LinearSystem.from_file(MATRICES / name)).to_dict()
+    result = estimate(LinearSystem.from_file(shared_matrix(name))).to_dict()
     problem = result["problem"]
     assert (problem["sigma_min"], problem["xi"] / problem["alpha"]) == pytest.approx(
         (sigma_min, gain), rel=1e-5
@@ -253,23 +247,21 @@ def test_public_matrices_give_their_dense_figures(name, sigma_min, bound, gain):
     )
 
 
-@public
 @pytest.mark.parametrize(
     ("name", "message"),
     [("Ragusa16.mtx", "singular"), ("ash219.mtx", "219 × 85")],
 )
 def test_public_matrices_that_must_be_refused(name, message):
     with pytest.raises(InputError, match=message):
-        estimate(LinearSystem.from_file(MATRICES / name))
+        estimate(LinearSystem.from_file(shared_matrix(name)))
 
 
-@public
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("name", "error"), [("west0067.mtx", 1e-6), ("west0067.mtx", 1e-10), ("gr_30_30.mtx", 1e-10)]
 )
 def test_public_matrices_are_solved_within_the_bound(name, error, method):
-    system = LinearSystem.from_file(MATRICES / name)
+    system = LinearSystem.from_file(shared_matrix(name))
     result = simulate(system, error=error, method=method)
     assert (
         distance(result.state, system.matrix.toarray(), system.rhs)
