@@ -64,6 +64,12 @@ def test_a_studys_markdown_shows_each_plot_with_its_caption(tmp_path):
     assert "(plot-1.png)\n\nBoth axes are logarithmic" in text
 
 
+def test_a_notebook_does_not_call_the_error_that_was_found_the_one_asked_for():
+    result = qs.simulate(qs.LinearSystem([[3, -1], [-1, 3]]), method="qsvt")
+    shown = result.simulation._repr_html_()
+    assert "<td>error</td>" in shown and "asked" not in shown and ";" not in shown
+
+
 def test_a_second_file_points_to_rhs(capsys):
     assert main(["estimate", "A.csv", "b.csv"]) == 2
     assert "--rhs b.csv" in capsys.readouterr().err

@@ -84,6 +84,9 @@ def undominated(sizes: Iterable[Size]) -> tuple[Size, ...]:
 def _covers(high: sympy.Expr, low: sympy.Expr) -> bool:
     if is_number(low):
         return known_at_least(high - low, 0)
+    cases = [m for m in low.atoms(sympy.Max) if is_number(high) or not high.has(m)]
+    if len(cases) == 1 and len(cases[0].args) == 2:  # it equals one side or the other
+        return all(_covers(high, low.xreplace({cases[0]: side})) for side in cases[0].args)
     # Min(1, length) switches a loop's scratch on or off. A switch that both share stays as it is.
     switches = {m: 1 for m in low.atoms(sympy.Min) if 1 in m.args}
     own = {m: 1 for m in switches if is_number(high) or not high.has(m)}

@@ -95,9 +95,10 @@ def _words(cell: Any) -> list[str]:
 def _in_one_style(column: Sequence[Any]) -> Sequence[Any]:
     numbers = [cell for cell in column if type(cell) in (int, float)]
     sizes = [abs(number) for number in numbers if number] or [1]
+    least = 10 if max(sizes) >= 1e3 else 1e3  # below which a fraction is worth its digits
     is_exact = all(isinstance(number, int) for number in numbers)
     if max(sizes) < (1e12 if is_exact else 1e7) and all(
-        isinstance(number, int) or number.is_integer() or abs(number) >= 1e3 for number in numbers
+        isinstance(number, int) or number.is_integer() or abs(number) >= least for number in numbers
     ):
         style = ",.0f"
     elif min(sizes) >= 0.01 and max(sizes) < 1e3:

@@ -99,6 +99,9 @@ def one_table(
     """The oracle of that name, or else the one table whose title holds it, and its symbols."""
     tables = [block for block in document.blocks if isinstance(block, Table)]
     found = [_one_oracle(row) for row in oracles if row["name"].lower() == name.lower()]
+    lead = (
+        "Counts are for one call, over black boxes for what it calls." if found else document.lead
+    )
     found = found or [table for table in tables if name.lower() in table.title.lower()]
     if len(found) != 1:
         names = [
@@ -112,7 +115,7 @@ def one_table(
     slug = re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
     return Document(
         document.title,
-        document.lead,
+        lead,
         [*shown, *_symbols_in(shown, used)],
         fragment=slug,
     )

@@ -5,7 +5,7 @@ from .document import Notes, Record, Table
 LABELS = {
     "name": "system", "size": "rows", "hermitian": "Hermitian", "alpha": "α", "sigma_min": "σ_min",
     "kappa": "κ = α/σ_min", "xi": "ξ", "xi_low": "ξ at least", "xi_high": "ξ at most",
-    "xi_known": "ξ known", "error": "error asked for, δ",
+    "xi_known": "ξ known",
     "time": "time t_max", "cutoff": "cut-off R₀",
     "radius": "radius R", "momentum_bits": "momentum bits n_p", "mu_max": "μ_max",
     "time_steps": "time steps N_t", "nodes": "Gauss nodes Q", "kernel_norm": "kernel norm ‖ψ‖",
@@ -26,9 +26,14 @@ def section_table(title: str, section: Record, skip: tuple[str, ...] = (), **ren
     rows = [
         (renamed.get(key, label(key)), value)
         for key, value in section.items()
-        if key not in skip and value is not None and not isinstance(value, dict)
+        if key not in skip and value is not None and not _is_nested(value)
     ]
     return Table(title, ("quantity", "value"), rows)
+
+
+def _is_nested(value: object) -> bool:
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(value, dict) or isinstance(first, dict | list)
 
 
 def provenance(records: list[Record]) -> Notes:

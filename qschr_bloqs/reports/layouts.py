@@ -51,7 +51,7 @@ def estimate_document(record: Record) -> Document:
         Notes("Assumptions", [*record["assumptions"], *physical_notes(record)]),
         _physical_table(record), *_frontier_plot(record),
         section_table("Problem", problem, ("xi_low", "xi_high") if problem["xi_known"] else ()),
-        section_table("Plan", plan, ("time_bits",)),
+        section_table("Plan", plan, ("time_bits",), error="error asked for, δ"),
         *([_encoding_table(record)] if len(record["encodings"]) > 1 else []),
         provenance([record]),
     ]  # fmt: skip
