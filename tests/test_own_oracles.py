@@ -7,6 +7,7 @@ import pytest
 from qualtran import Bloq, BloqBuilder, QUInt, Signature
 from qualtran.bloqs import arithmetic, block_encoding, mcmt
 from qualtran.bloqs import basic_gates as gates
+from qualtran.bloqs.basic_gates import Hadamard
 from qualtran.bloqs.block_encoding.sparse_matrix import ExplicitEntryOracle, TopLeftRowColumnOracle
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.cirq_interop import CirqGateAsBloq
@@ -15,6 +16,7 @@ from sweep.references import noise
 
 from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate
 from qschr_bloqs.block_encodings import DenseEncoding, UserEncoding, UserState, VectorState
+from qschr_bloqs.simulation import probing
 
 
 def counts(bloq):
@@ -195,3 +197,16 @@ def test_an_export_is_checked_and_corrected_too():
     assert export(rounded, to="qref") == export(exact, to="qref")
     with pytest.raises(InputError, match="kappa was given as 20"):
         export(diagonal_system(kappa=20, xi=20), to="qref")
+
+
+def test_xi_may_be_left_out(monkeypatch):
+    matrix = np.array([[2.5, 0.5], [0.5, 1.5]])
+    encoding, x = DenseEncoding.from_matrix(matrix), np.linalg.solve(matrix, [1, 1]) / 2**0.5
+    system = LinearSystem.from_oracles(encoding, Hadamard(), kappa=10)
+    result = estimate(system, method="qsvt")
+    assert result.problem.xi == pytest.approx(encoding.alpha * np.linalg.norm(x))
+    assert result.problem.kappa == 10 and "as an upper bound" in " ".join(result.assumptions)
+    monkeypatch.setattr(probing, "QUICK_SECONDS", 0)
+    with pytest.raises(InputError, match="too large to find xi"):
+        estimate(system, method="qsvt")
+    assert estimate(system, method="qsvt", xi="unknown").total.t_count > result.total.t_count

@@ -225,7 +225,12 @@ def test_the_frontier_trades_qubits_for_time_and_prints_nothing(capsys):
     found = physical_costs("qdk", Workload(100, 10**7, 10**6, 10**6), Hardware(1e-3, 1e-6, 0.01))
     qubits, seconds = ([point[key] for point in found["frontier"]] for key in ("qubits", "seconds"))
     assert len(qubits) > 2 and qubits == sorted(qubits) and seconds == sorted(seconds)[::-1]
-    assert (found["qubits"], found["seconds"]) == (
-        qubits[-1],
-        seconds[-1],
-    ) and not capsys.readouterr().out
+    volumes = [point["qubits"] * point["seconds"] for point in found["frontier"]]
+    assert found["qubits"] * found["seconds"] == min(volumes) and not capsys.readouterr().out
+
+
+def test_one_systems_formulas_do_not_pass_for_general_ones():
+    found = qs.formulas(qs.LinearSystem([[3, -1], [-1, 3]]))
+    for ask in (found.bloq, lambda: found.evaluate(kappa=2, qubits=1, error=0.1)):
+        with pytest.raises(qs.InputError, match="one system"):
+            ask()

@@ -37,8 +37,9 @@ _ASSUMPTIONS = [
     "Rotations are priced from each point's error budget, by the synthesis model named below.",
     "A black box's queries cost oracle_t and rhs_t T gates, which are 0 unless they are given.",
     "With no read-out, the output is the quantum state x/‖x‖.",
-    "Physical costs are for one run. A dash means that the point is beyond the physical model's "
-    "range.",
+    "Physical costs are for one run, in the layout with the least qubits × time. Code distances "
+    "and factories come in steps, so a dearer point can have fewer qubits.",
+    "A dash means that the point is beyond the physical model's range.",
 ]
 
 

@@ -52,7 +52,8 @@ def _by_qre(piece: dict[str, int], pieces: int, hardware: Hardware) -> list[Foot
     least = _least_distance(piece, hardware.error_rate, budget)
     if least > _LARGEST_QRE_DISTANCE:
         return []
-    code, rounds = ([*range(max(low, 3), least + 6, 2)] for low in (least - 2, 3))
+    # A factory's patches live briefly, so they need no more distance than the data's least.
+    code, rounds = [*range(max(least - 2, 3), least + 6, 2)], [*range(3, least + 2, 2)]
     factory = RoundBasedFactory.q(
         cache_dir=Path(_factory_cache().name), code_query=SurfaceCode.q(distance=rounds)
     )

@@ -11,7 +11,7 @@ _FACTORY_DISTANCES = [(l1, l2) for l1 in range(5, 27, 2) for l2 in range(l1 + 2,
 
 
 def physical_costs(model: str, work: Workload, hardware: Hardware) -> dict[str, Any]:
-    """The fastest layout's fields, or None for each and a `note` that says why."""
+    """The layout with the least qubits times time, or None for each field and a `note` on why."""
     try:
         if hardware.error_rate >= _THRESHOLD:
             raise OutOfRange(
@@ -25,8 +25,12 @@ def physical_costs(model: str, work: Workload, hardware: Hardware) -> dict[str, 
         note = f"The {model} model gives no physical estimate: {reason}. The logical counts stand."
         return dict.fromkeys(Footprint._fields) | {"model": model, "note": note, "frontier": []}
     points = [{"qubits": f.qubits, "seconds": f.seconds} for f in frontier]
-    fastest = min(frontier, key=lambda f: f.seconds)
-    return fastest._asdict() | {"model": model, "note": None, "frontier": points}
+    best = min(frontier, key=_volume)
+    return best._asdict() | {"model": model, "note": None, "frontier": points}
+
+
+def _volume(layout: Footprint) -> float:
+    return layout.qubits * layout.seconds
 
 
 def _gidney_fowler(work: Workload, hardware: Hardware) -> list[Footprint]:
@@ -56,7 +60,7 @@ def _gidney_fowler(work: Workload, hardware: Hardware) -> list[Footprint]:
         raise OutOfRange(
             "its two-level factory is too noisy for so many T gates (try the qdk model)"
         )
-    return [min(within, key=lambda option: option.qubits * option.seconds)]
+    return [min(within, key=_volume)]
 
 
 PHYSICAL_MODELS = {"qdk": microsoft.frontier, "gidney-fowler": _gidney_fowler}

@@ -36,7 +36,7 @@ def _flip_on_zero(s: Script, system: Wires, bits: Size, ancilla: Wires) -> None:
 class Damping(Encoding):
     """D = I - (1 - s)|0><0|, as its own inverse. With s = 0 it takes no rotation."""
 
-    label = "D"
+    label = "Damp"
 
     system_bitsize: Size
     s: Real

@@ -75,7 +75,7 @@ class OracleSource(Source):
     def __attrs_post_init__(self) -> None:
         self.size, self.hermitian = 2**self.qubits, self.stated.hermitian
         self.pole = self.stated.pole
-        self.xi_is_worst_case = self.stated.xi is None
+        self.xi_is_worst_case = self.stated.xi is None and self.measured is None
         costs: dict[str, Any] = {} if self.prices is None else self.prices._asdict()
         self.inputs = {"system": self.name, **self.stated._asdict(), "qubits": self.qubits, **costs}
 
@@ -106,6 +106,7 @@ class OracleSource(Source):
         if self.measured is None:
             return Conditioning(kappa, xi, xi, xi)
         true = self.measured
+        xi = stated or true.xi
         slack = _ROUNDED + 2 * kappa * true.epsilon
         if true.kappa > kappa * (1 + slack):
             raise InputError(
@@ -152,10 +153,18 @@ class OracleSource(Source):
             )
 
     def _verdict(self, true: Measured) -> str:
-        kappa, xi = self.stated.kappa, self.stated.xi or true.xi
-        if true.kappa <= kappa * (1 + _AGREES) and abs(true.xi / xi - 1) <= _AGREES:
+        kappa, xi = self.stated.kappa, self.stated.xi
+        given = f"κ = {kappa:.10g}" + (" was" if xi is None else f" and ξ = {xi:.10g} were")
+        found = f"a simulation of the oracles finds κ = {true.kappa:.10g} and ξ = {true.xi:.10g}"
+        if kappa > true.kappa * (1 + _ROUNDED):
+            return (
+                f"{given} given, and {found}. The plan takes that ξ, and the κ given as an upper "
+                "bound. The κ that was found would cost less."
+            )
+        if (
+            xi is not None
+            and true.kappa <= kappa * (1 + _AGREES)
+            and abs(true.xi / xi - 1) <= _AGREES
+        ):
             return "κ and ξ were given, and a simulation of the oracles bears them out."
-        return (
-            f"κ = {kappa:.10g} and ξ = {xi:.10g} were given, and a simulation of the oracles finds "
-            f"{true.kappa:.10g} and {true.xi:.10g}. The plan holds for what was found."
-        )
+        return f"{given} given, and {found}. The plan holds for what was found."

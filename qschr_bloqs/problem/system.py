@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_flag, require_number, require_whole
+from ..errors import InputError, require_flag, require_whole
 from .arrays import MatrixLike
 from .diffusion import open_model
 from .files import File, file_name, is_file, read_matrix, read_vector
@@ -140,7 +140,7 @@ class LinearSystem:
         prepare: "Bloq",
         *,
         kappa: float,
-        xi: float,
+        xi: float | None = None,
         hermitian: bool = False,
         definite: bool = False,
         name: str = "own oracles",
@@ -152,7 +152,9 @@ class LinearSystem:
         Args:
             encoding: A Qualtran `BlockEncoding` of A.
             prepare: A bloq that takes the zero state of the system's qubits to b / |b|.
-            kappa, xi, hermitian, definite, pole: As for `black_box`.
+            kappa, hermitian, definite, pole: As for `black_box`. kappa may be an upper bound.
+            xi: alpha |x| / |b|. Without it, small oracles are simulated to find it, and others need
+                a read-out or the option xi="unknown".
             controlled: The encoding under a control, if you have a cheap one. Its registers are a
                 control qubit and then the encoding's.
         """
@@ -166,7 +168,6 @@ class LinearSystem:
                 f"b must be prepared by a Qualtran Bloq, not {type(prepare).__name__}."
             )
         qubits = require_whole("The encoding's system_bitsize", encoding.system_bitsize, 1, 1000)
-        require_number("xi", xi, 0)
         stated = Stated.of(kappa, xi, hermitian, definite, pole)
         return cls._of(
             OracleSource(name, qubits, stated, bloqs=Bloqs(encoding, prepare, controlled))

@@ -59,7 +59,8 @@ class Formulas(Report):
         """The problem-level formulas at given values: one run of a plan in closed form.
 
         Needs `qubits`, `kappa` and `error`. Takes `xi`, `oracle_t`, `rhs_t` and `ancillas`, as
-        `LinearSystem.black_box` does.
+        `LinearSystem.black_box` does. Unlike `estimate` it chooses nothing, so at a low xi give
+        `preconditioned`. `route` is the first that has a closed form, unless it is named.
         """
         solver = self._solver(*self._find(preconditioned, route, closed=True))
         for name in values:
@@ -86,6 +87,11 @@ class Formulas(Report):
     def _find(
         self, preconditioned: bool, name: str | None, *, closed: bool = False
     ) -> tuple[Route, Form]:
+        if self._costed is not None:
+            raise InputError(
+                "These formulas are worked out for one system, and `estimate` gives its bloq and "
+                "its counts. For a solver over black boxes, call `formulas` with no system."
+            )
         routes = {route.name: route for route in self._method.routes}
         if name is not None:
             require_choice(f"route of {self._method.name}", name, routes)

@@ -27,7 +27,9 @@ def is_task(record: Record) -> bool:
 
 def subject(record: Record) -> str:
     name = record["problem"]["name"]
-    return f"a {name}" if name == "black box" else name
+    return {"black box": "a black box", "matrix": "the system", "own oracles": "the system"}.get(
+        name, name
+    )
 
 
 def goal(record: Record) -> str:

@@ -172,7 +172,7 @@ def _frontier_plot(record: Record) -> Iterator[Plot]:
     if len(points := record["physical"].get("frontier", [])) > 1:
         line = [p["qubits"] for p in points], [p["seconds"] for p in points]
         caption = (
-            "Fewer factories save qubits and cost time. The table gives the fastest layout; the "
+            "Fewer factories save qubits and cost time. The table has the least qubits × time; the "
             f"smallest has {points[0]['qubits']:,} qubits and takes "
             f"{cell_text(duration(points[0]['seconds']))}."
         )

@@ -36,8 +36,10 @@ class Section(Mapping[str, Any]):
         )
 
     def __getattr__(self, key: str) -> Any:
-        if key.startswith("_") or key not in self._values:
+        if key.startswith("_"):
             raise AttributeError(key)
+        if key not in self._values:
+            raise AttributeError(f"{key!r} is not among its keys: {', '.join(self._values)}.")
         return self[key]
 
     def __iter__(self) -> Iterator[str]:
@@ -157,7 +159,10 @@ class Comparison(Report):
 
     def __getitem__(self, key: int | str) -> Estimate:
         if isinstance(key, str):
-            return {estimate.plan.method: estimate for estimate in self._estimates}[key]
+            by_method = {estimate.plan.method: estimate for estimate in self._estimates}
+            if key not in by_method:
+                raise KeyError(f"{key} is not among its methods: {', '.join(by_method)}.")
+            return by_method[key]
         return self._estimates[key]
 
     def __iter__(self) -> Iterator[Estimate]:

@@ -123,7 +123,7 @@ class StudyReport(Report):
         }
         defaults = {key: value for key, value in study["defaults"].items() if key not in always}
         inputs = [
-            f"The same at every point: {settings(fixed) or 'nothing'}",
+            *[f"The same at every point: {settings(fixed)}"] * bool(settings(fixed)),
             f"Defaults: {settings(defaults)}",
             *([f"Study file: sha256 = {study['sha256']}"] if study["sha256"] else []),
             *hashes,

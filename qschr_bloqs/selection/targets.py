@@ -16,6 +16,11 @@ def nominal_target(
 ) -> Target:
     factor = options.xi_factor
     stated = None if isinstance(options.xi, str) else options.xi
+    if source.bloqs and source.xi_is_worst_case and stated is None and not options.is_blind:
+        raise InputError(
+            "These oracles are too large to find xi by simulation. Give xi, or cost the search "
+            "for it with xi='unknown'."
+        )
     kappa, low, high, guess = source.conditioning(alpha, stated, factor)
     kappa, error = max(kappa, 1), min(options.error, LOOSEST_ERROR)
     least, residual = 1.0, None

@@ -1,6 +1,7 @@
 """Gate-by-gate simulation on Cirq or qsim."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ Progress = Callable[[int, int], None]  # done, total
 
 LONGEST_SECONDS = 1800
 _QUICK_SECONDS, _QUICK_QUBITS = 240, 21
+_SILENT_SECONDS = 90
 
 
 class Backend(NamedTuple):
@@ -45,13 +47,23 @@ def runnable(ranking: Iterable[Costed], name: str) -> Costed:
             gates, qubits = len(program.gates), program.width
         options.append((backend.seconds(gates, qubits), qubits, gates, costed, program))
         if program and options[-1][0] <= _QUICK_SECONDS and qubits <= _QUICK_QUBITS:
-            return costed
+            return _announced(costed, options[-1][0])
     seconds, qubits, gates, costed, program = min(options, key=lambda option: option[:3])
     if program is None or seconds > LONGEST_SECONDS:
         fits_qsim = BACKENDS["qsim"].seconds(gates, qubits) <= LONGEST_SECONDS
         raise InputError(
             f"This circuit is too large for {name}: about {gates:,} gates on at least {qubits} "
             f"qubits. Use --backend {'qsim' if fits_qsim else 'spectral'}, or allow a larger error."
+        )
+    return _announced(costed, seconds)
+
+
+def _announced(costed: Costed, seconds: float) -> Costed:
+    if seconds > _SILENT_SECONDS:
+        warnings.warn(
+            f"This run will take roughly {seconds / 60:.0f} minutes. The spectral backend takes "
+            "seconds.",
+            stacklevel=4,
         )
     return costed
 
