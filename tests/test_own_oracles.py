@@ -7,12 +7,14 @@ import pytest
 from qualtran import Bloq, BloqBuilder, QUInt, Signature
 from qualtran.bloqs import arithmetic, block_encoding, mcmt
 from qualtran.bloqs import basic_gates as gates
-from qualtran.bloqs.basic_gates import Hadamard
+from qualtran.bloqs.basic_gates import Hadamard, Identity, XGate, ZGate
+from qualtran.bloqs.block_encoding import Unitary
 from qualtran.bloqs.block_encoding.sparse_matrix import ExplicitEntryOracle, TopLeftRowColumnOracle
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.cirq_interop import CirqGateAsBloq
 from sweep import checks
 from sweep.references import noise
+from systems import distance
 
 from qschr_bloqs import InputError, LinearSystem, estimate, export, simulate
 from qschr_bloqs.block_encodings import DenseEncoding, UserEncoding, UserState, VectorState
@@ -210,3 +212,19 @@ def test_xi_may_be_left_out(monkeypatch):
     with pytest.raises(InputError, match="too large to find xi"):
         estimate(system, method="qsvt")
     assert estimate(system, method="qsvt", xi="unknown").total.t_count > result.total.t_count
+
+
+def test_a_shifted_oracles_controlled_form_is_checked_too():
+    def system(controlled):
+        return LinearSystem.from_oracles(
+            Unitary(XGate()),
+            Identity(),
+            kappa=2,
+            pole=3,
+            controlled=Unitary(controlled).controlled(),
+        )
+
+    state = simulate(system(XGate()), error=0.01, method="qsvt", backend="cirq").state
+    assert distance(state, np.array([[3, -1], [-1, 3]]), [1, 0]) < 0.01
+    with pytest.raises(InputError, match="not the encoding under a control"):
+        estimate(system(ZGate()))

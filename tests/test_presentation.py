@@ -234,3 +234,15 @@ def test_one_systems_formulas_do_not_pass_for_general_ones():
     for ask in (found.bloq, lambda: found.evaluate(kappa=2, qubits=1, error=0.1)):
         with pytest.raises(qs.InputError, match="one system"):
             ask()
+
+
+@pytest.mark.parametrize("row", [1, 3])
+def test_the_leading_term_is_that_of_the_encoding_that_the_page_names(table, row):
+    found = table.to_dict()["beside_the_paper"][row]
+    box = qs.LinearSystem.black_box(kappa=1e6, qubits=20, xi=1)
+    count = qs.estimate(box, error=1e-10, precondition=found["preconditioned"]).total.queries_a
+    names = {name: sympy.Symbol(name) for name in ("kappa", "xi", "delta")}
+    term = sympy.parse_expr(found["leading_term"], names).subs(
+        {"kappa": 1e6, "xi": 1, "delta": 1e-10}
+    )
+    assert found["oracle"] == "A" and 0.75 < term / count < 1.33

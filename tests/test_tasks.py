@@ -383,6 +383,13 @@ def test_the_report_says_when_a_loose_xi_is_worse_than_none(factor, said):
     assert any("knowing nothing" in text for text in result.assumptions) == said
 
 
+@pytest.mark.parametrize("readout", ["mean", "mass:0-3", "vector"])
+def test_one_circuit_prepares_one_phase_gradient(readout):
+    result = estimate(LinearSystem(noise(20, 20)), method="tuned", readout=readout, error=0.05)
+    assert [row.calls for row in result.oracles if row.name == "phase gradient"] == [2]
+    assert result.bloq.measured
+
+
 def test_a_given_xi_spares_the_search():
     blind, told = (estimate(box(xi=30), method="tuned", readout="mean", xi=xi) for xi in (None, 30))
     assert [s["name"] for s in told.total.stages] == ["estimate the overlap"]

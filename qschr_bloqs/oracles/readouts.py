@@ -45,7 +45,6 @@ class HadamardTest(Scripted):
     label = "Hadamard test"
     oracle = "read-out"
     measured = ("solution", "work", "flag")
-    hosts_gradient = True
 
     attempt: Scripted
     reference: Scripted
@@ -89,7 +88,8 @@ class RowsInRange(Scripted):
 
     def script(self, s: Script, solution: Wires, flag: Wires, /) -> None:
         bits = self.registers["solution"]
-        s.add(self.solver, solution, flag[1:])
+        # In line, or each call would prepare a phase gradient of its own.
+        self.solver.script(s, solution, flag[1:])
         with constant(s, self.first, bits) as first, less_than(s, solution, first, bits) as before:
             s.cx(before, flag[0])
         with constant(s, self.last, bits) as last, less_than(s, last, solution, bits) as after:

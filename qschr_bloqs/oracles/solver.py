@@ -40,7 +40,7 @@ class PackIndex(Scripted):
         return {"flag": self.flag_bits, "index": self.outer_bits + self.inner_bits}
 
     def on_symbols(self, let: Naming) -> "PackIndex":
-        outer, inner = let(y.axis_bits(1), self.outer_bits), let(y.axis_bits(2), self.inner_bits)
+        outer, inner = let(y.outer_bits, self.outer_bits), let(y.inner_bits, self.inner_bits)
         return PackIndex(outer, inner, y.rows, let(y.flag_bits, self.flag_bits))
 
     def script(self, s: Script, flag: Wires, index: Wires, /) -> None:

@@ -45,9 +45,11 @@ moves = _whole("N_b", "entries of a sparse b that are moved into place")
 swap_bits = _whole("n_w", "log2 of the words that QROAM reads at once")
 table_entries = _whole("L_w", "words in a table, at least 2")
 address_bits = _whole("n_a", "bits of a table's address")
+outer_bits = _whole("n_o", "qubits of the axis that joins a row's number")
+inner_bits = _whole("n_i", "qubits of the axes that are in it already")
 grid_bits = _whole("n_x", "qubits of each axis of a diffusion problem")
-cell_bits = _whole("n_c", "bits that number the cells of its table of coefficients, on each axis")
-index_swap_bits = _whole("n_v", "the same, for tables of indices")
+cell_bits = _whole("n_c", "bits that number the cells of coefficients, on each axis")
+index_swap_bits = _whole("n_v", "log2 of the indices that QROAM reads at once")
 
 
 @cache

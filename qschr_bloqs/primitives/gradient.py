@@ -54,6 +54,10 @@ class Standalone(Scripted):
     def registers(self) -> dict[str, Size]:
         return self.bloq.registers
 
+    @property
+    def measured(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.bloq.measured
+
     def script(self, s: Script, /, *registers: Wires) -> None:
         s.add(self.bloq, *registers)
 

@@ -16,8 +16,8 @@ from ..solvers.routes import Route
 KAPPAS, ERRORS = (1e3, 1e4, 1e5, 1e6), (1e-3, 1e-5, 1e-7, 1e-10)
 
 
-def leading_terms(preconditioned: bool) -> dict[str, sympy.Expr]:
-    """As kappa and 1/delta grow, for a Hermitian encoding. Tests hold these to the estimates."""
+def leading_terms(preconditioned: bool, hermitian: bool = True) -> dict[str, sympy.Expr]:
+    """As kappa and 1/delta grow. Tests hold these to the estimates."""
     digits = sympy.log(1 / delta)
     mu_max, norm = sympy.sqrt(2 * digits), (digits / 2 / sympy.pi) ** sympy.Rational(1, 4)
     time = mu_max * kappa * (sympy.sqrt(2) if preconditioned else 1)
@@ -25,7 +25,7 @@ def leading_terms(preconditioned: bool) -> dict[str, sympy.Expr]:
     walk_steps = applications * mu_max * time
     terms = {
         "SELECT": applications,
-        "A": walk_steps,
+        "A": walk_steps if hermitian else 2 * walk_steps,  # a dilation takes two queries
         "b": 2 * walk_steps if preconditioned else applications,
     }
     size = sympy.Dummy(positive=True)
@@ -39,7 +39,7 @@ def _rounded(term: sympy.Expr) -> sympy.Expr:
     return constant.evalf(3) * rest
 
 
-def beside_the_paper(method: str = "paper") -> list[dict[str, Any]]:
+def beside_the_paper(method: str = "paper", hermitian: bool = True) -> list[dict[str, Any]]:
     if method != "paper":
         return [_row_of(method, route) for route in METHODS[method].routes if route.leading]
     paper_log, half = sympy.log(kappa / (xi * delta)), sympy.Rational(1, 2)
@@ -63,7 +63,7 @@ def beside_the_paper(method: str = "paper") -> list[dict[str, Any]]:
             "preconditioned": on,
             "theorem": theorem,
             "paper_bound": bound,
-            "leading_term": leading_terms(on)[oracle],
+            "leading_term": leading_terms(on, hermitian)[oracle],
             "kappa_exponent": _slope(KAPPAS, [row[oracle] for row in by_kappa[on]]),
             "log_exponent": _slope(-np.log(ERRORS), [row[oracle] for row in by_error[on]]),
         }

@@ -33,7 +33,7 @@ def comparison_document(records: list[Record]) -> Document:
         rows.append(
             [method, Figure(f"{cost:.2e}"), Figure(f"{cost / least:,.2f}×"), logical["qubits"]]
         )
-        queries.append([method, *(float(whole[key]) for key in _QUERIES)])
+        queries.append([method, *(round(whole[key]) for key in _QUERIES)])
         machines.append(
             [method, duration(physical["seconds"]), physical["qubits"], percent(success)]
         )

@@ -1,5 +1,6 @@
 """What the report of the formulas says, and in which order."""
 
+import difflib
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from ..costs.folded import definitions
 from ..costs.leading import leading
 from ..errors import InputError
 from ..planning import symbols
+from ..primitives.sizes import index_bits
 from ..solvers.routes import Form
 from .beside_the_paper import ERRORS, KAPPAS
 from .document import Block, Document, Math, Notes, Record, Table
@@ -25,10 +27,10 @@ _TERMS = {
 }
 _EXPONENTS = {
     "paper": [
-        "The integral runs to t_max = κ√(2 ln(1/δ)), and momenta reach √(2 ln(1/δ)). One select "
+        "The integral runs to a time of κ√(2 ln(1/δ)), and momenta reach √(2 ln(1/δ)). One select "
         "takes their product in queries: κ ln(1/δ).",
-        "Its amplitude is ξ/(t_max‖ψ‖), and ‖ψ‖ grows as the fourth root of ln(1/δ). So "
-        "amplification repeats it (κ/ξ) ln(1/δ)^(3/4) times.",
+        "Its amplitude is ξ over that time and ‖ψ‖, which grows as the fourth root of ln(1/δ). So "
+        "the repeats grow as κ/ξ, and as the power 3/4 of ln(1/δ).",
         "The preconditioner raises ξ to about κ, which removes one power of κ and adds queries to "
         "b.",
         "The paper's powers of the logarithm are upper bounds, multiplied over its steps. Those "
@@ -80,7 +82,12 @@ def _terms_of(blocks: Sequence[Block]) -> list[Table]:
     text = _formulas_in(blocks)
     if not any(f"{term.func}(" in text for term in definitions()):
         return []
-    rows = [(_TERMS[str(term.func)], typeset(value, term)) for term, value in definitions().items()]
+    bits = index_bits(symbols.table_entries)
+    rows = [
+        (_TERMS[str(term.func)], typeset(value.xreplace({bits: symbols.address_bits}), term))
+        for term, value in definitions().items()
+    ]
+    rows.append(("bits of its address", typeset(bits, symbols.address_bits)))
     return [Table("Toffolis of a table", ("step", "formula"), rows)]
 
 
@@ -109,6 +116,7 @@ def one_table(
             *[r["name"] for r in oracles if not found],
         ]
         near = [title for title in names if name.lower() in title.lower()]
+        near = near or difflib.get_close_matches(name, names, n=6, cutoff=0.3)
         listed = "".join(f"\n  {title}" for title in near or names)
         raise InputError(f"{name!r} must name one oracle or one table:{listed}")
     shown = [found[0], *(table for table in _terms_of(found) if table != found[0])]

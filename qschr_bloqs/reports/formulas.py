@@ -130,7 +130,7 @@ class Formulas(Report):
         return {
             "oracles": oracles,
             "solvers": [self._solver(route, form) for route in routes for form in route.forms],
-            "beside_the_paper": beside_the_paper(self._method.name),
+            "beside_the_paper": beside_the_paper(self._method.name, self._hermitian),
         }
 
     @cached_property
@@ -156,7 +156,7 @@ class Formulas(Report):
     def _symbols(self) -> list[sympy.Symbol]:
         found = list(_leaves(self._expressions))
         if any(expression.has(*TERMS) for expression in found):
-            found += definitions()
+            found += [*definitions(), symbols.address_bits]
         used = set().union(*(expression.free_symbols for expression in found))
         return [symbol for symbol in symbols.MEANINGS if symbol in used]
 

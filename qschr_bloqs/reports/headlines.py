@@ -147,4 +147,4 @@ def simulation_lead(record: Record) -> str:
 
 
 def _number(pair: list[float]) -> str:
-    return f"{complex(*pair) if pair[1] else pair[0]:.6g}"
+    return f"{complex(*pair) if pair[1] else pair[0]:.6g}".replace("j", "i")

@@ -31,6 +31,8 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,array,booktabs,graphicx,longtable}
 % Shrinks a table that is wider than #1.
 \newcommand{\fit}[2]{\sbox0{#2}\ifdim\wd0>#1\resizebox{#1}{!}{\usebox0}\else\usebox0\fi}
+% Starts a new page if little is left of this one.
+\newcommand{\roomy}{\par\penalty0\ifdim\dimexpr\pagegoal-\pagetotal<9\baselineskip\newpage\fi}
 \setlength{\parindent}{0pt}
 \renewcommand{\arraystretch}{1.2}
 \sloppy
@@ -43,7 +45,7 @@ def to_latex(document: Document) -> str:
     parts = [_PREAMBLE, rf"\section*{{{_escaped(document.title)}}}", _escaped(document.lead)]
     for block in document.blocks:
         if isinstance(block, Table | Notes):
-            parts.append(rf"\subsection*{{{_escaped(block.title)}}}")
+            parts.append(rf"\roomy\subsection*{{{_escaped(block.title)}}}")
         if isinstance(block, Table):
             parts.append(_table(block))
         elif isinstance(block, Notes):
@@ -92,7 +94,7 @@ def _wrapped(table: Table, caption: str = "") -> str:
             *([caption, *head, r"\endfirsthead"] if caption else []),
             *head,
             r"\endhead",
-            *rows,
+            *(rf"{row}[3pt]" if row.endswith("\\") else row for row in rows),  # for fractions
             r"\end{longtable}}",
         ]
     )
@@ -121,11 +123,11 @@ def _escaped(cell: Any) -> str:
 
 
 def _breakable(formula: Math) -> str:
-    """TeX breaks no line after a comma, nor between a left and a right bracket."""
+    """TeX breaks no line between a left and a right bracket. A comma is the last resort."""
     latex = formula.latex
     if len(formula.text) > _LONGEST_UNBROKEN:
         latex = latex.replace(r"\left(", r"\bigl(").replace(r"\right)", r"\bigr)")
-    return latex.replace(", ", r",\allowbreak ")
+    return latex.replace(", ", r",\penalty900 ")
 
 
 def _character(character: str) -> str:

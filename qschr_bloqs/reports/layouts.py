@@ -23,6 +23,7 @@ _CONVENTIONS = (
     "Each rotation is synthesised", "A Toffoli costs", "Counts are for one run",
     "Physical costs are for", "The classical time is measured",
 )  # fmt: skip
+_OF_COSTS = ("The total is a bound", "The later stages are costed")
 _RESPONSE = "The curve stays between the dashed bounds at every singular value that A can have."
 _INVERSE = "The circuit applies f in place of 1/λ, so this is its relative error. "
 _FILTER = "F is 1 on the solution, and this is what it leaves of the rest. "
@@ -59,6 +60,8 @@ def estimate_document(record: Record) -> Document:
         "Assumptions",
         particular([_summary(record), *record["assumptions"], *physical_notes(record)]),
     )
+    if runs:  # whose short report has no costs
+        notes = Notes(notes.title, [text for text in notes.items if not text.startswith(_OF_COSTS)])
     brief: list[Block] = (
         [*runs, notes] if runs else [*(total or [cost]), _oracle_table(record, most=4), *why, notes]
     )

@@ -54,6 +54,8 @@ def _report(data: object) -> Estimate | Comparison | StudyReport:
 
 
 def _estimate(record: Record) -> Estimate:
+    if "solvers" in record:
+        raise InputError("It holds formulas, which are not loaded. Run `qschr formulas` again.")
     check_estimate(record)
     if "verification" in record:
         return Verification(record)

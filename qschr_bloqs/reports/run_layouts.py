@@ -74,11 +74,12 @@ def _rows_table(title: str, found: list[list[float]], exact: list[list[float]] |
 
 def verification_document(record: Record) -> Document:
     run, problem = record["verification"], record["problem"]
+    padding = ", padding included" * (problem.get("unknowns", problem["size"]) != problem["size"])
     lead = (
         f"{'Passed' if run['passed'] else 'FAILED'}: the {run['gates']:,} gates that the "
         f"{record['plan']['method']} method counts for A ({problem['encoding']}) and b "
         f"{'match' if run['passed'] else 'do not match'} {problem['name']}, on {run['columns']:,} "
-        f"of its {problem['size']:,} columns."
+        f"of its {problem['size']:,} columns{padding}."
     )
     parts = {
         "worst column of A, over α": ("largest_error", "bound"),

@@ -48,6 +48,7 @@ def _function_name(call: sympy.Expr) -> str:
 def typeset(expression: sympy.Expr, name: sympy.Expr | None = None) -> Math:
     expression = _readable(sympy.S.Zero + expression)
     text, latex = _Unicode().doprint(expression), _Latex().doprint(expression)
+    latex = re.sub(r"(\\mathrm\{[A-Za-z]{3}\}) (?=[a-zA-Z])", r"\1 \\cdot ", latex)  # Rot times c
     # One element for each term, since a browser breaks lines only between elements.
     terms = [_mathml(term, leads=not k) for k, term in enumerate(_added_first(expression))]
     if name is None:
@@ -74,9 +75,11 @@ def _readable(expression: sympy.Expr) -> sympy.Expr:
 
 
 def _is_in_halves(part: sympy.Expr) -> bool:
-    if not isinstance(part, sympy.floor | sympy.ceiling) or not part.args[0].is_Add:
+    if not isinstance(part, sympy.floor | sympy.ceiling):
         return False
-    return all(abs(term.as_coeff_Mul()[0]) == sympy.S.Half for term in part.args[0].args)
+    terms = sympy.Add.make_args(part.args[0])
+    is_whole = sympy.fraction(2 * part.args[0])[1] == 1
+    return is_whole and all(abs(term.as_coeff_Mul()[0]) == sympy.S.Half for term in terms)
 
 
 def _plainer(part: sympy.Expr) -> sympy.Expr:
@@ -142,6 +145,10 @@ class _Unicode(_AddedFirst, StrPrinter):
             "factorial": "({})!",
             "half": "({})/2",
         }
+        if name in ("half", "factorial") and (
+            call.args[0].is_Atom or name == "half" and not call.args[0].is_Add
+        ):
+            return inside + forms[name].removeprefix("({})")
         return forms.get(name, name + "({})").format(inside)
 
     _print_Max = _print_Min = _print_LatticeOp = _print_factorial = _print_Function
@@ -174,7 +181,8 @@ class _Latex(_AddedFirst, LatexPrinter):
         return rf"\ln^{{{power.exp}}}\left({self._print(power.base.args[0])}\right)"
 
     def _print_half(self, call: Any) -> str:
-        return f"({self._print(call.args[0])})/2"
+        inside = self._print(call.args[0])
+        return f"({inside})/2" if call.args[0].is_Add else f"{inside}/2"
 
     def _print_Function(self, call: Any, exp: str | None = None) -> str:
         """Plain brackets, since a line cannot break between a left and a right one."""
@@ -237,4 +245,5 @@ def _mathml(term: sympy.Expr, *, leads: bool) -> str:
     body = _MathML().doprint(-term if is_negative else term).replace("<mo>-</mo>", "<mo>−</mo>")
     # Or 3 times 2 to the n would read as 32 to the n.
     body = re.sub(r"<mo>&InvisibleTimes;</mo>(?=(<m[a-z]+>)*<mn>)", "<mo>·</mo>", body)
+    body = re.sub(r"(<mi>[A-Za-z]{3}</mi>)<mo>&InvisibleTimes;</mo>", r"\1<mo>·</mo>", body)
     return f'<math displaystyle="true">{form}{body}</math>'

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from ..block_encodings.base import MatrixOracle
+from ..block_encodings.unshifted import Unshifted
 from ..circuits.lowering import lower, size_bound
 from ..circuits.narrowing import NarrowProgram, narrow
 from ..errors import InputError
@@ -36,7 +37,11 @@ def probed(source: Source, seconds: float) -> Source:
         return source
     encoding, prepare = given_oracles(source)
     rows, alpha = 2**encoding.system_bitsize, float(encoding.alpha)
-    block = _block(encoding, seconds, source.bloqs.controlled is not None)
+    check_control = source.bloqs.controlled is not None
+    if isinstance(encoding, Unshifted):  # which calls only the controlled form, true or not
+        _block(encoding.shifted, seconds, check_control)
+        check_control = False
+    block = _block(encoding, seconds, check_control)
     rhs = final_state(_narrow_if_quick(prepare, 0, seconds), "cirq").reshape(rows, -1)[:, 0]
     # Rows that the encoding leaves empty are padding, if b does not touch them.
     touched = np.abs(block).max(axis=0) + np.abs(block).max(axis=1) + np.abs(rhs) > 1e-12

@@ -73,14 +73,29 @@ def _zip(data: bytes, reading: Reading) -> Contents:
         check_bytes(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
             return _npz(data, reading.wants_vector)
-    from .workbook import sheet_lines  # openpyxl is slow to import
+    from .workbook import read_sheets  # openpyxl is slow to import
 
-    lines, beside = sheet_lines(data, reading.wants_vector)
-    contents = read_delimited(lines, reading)
-    if beside is None:
+    sheets = read_sheets(data, reading.wants_vector)
+    contents = _sheet(sheets.title, sheets.lines, reading)
+    if sheets.rhs is not None:
+        rhs = _sheet("b", sheets.rhs, Reading(contents.array.shape[0]))
+        return Contents(contents.array, rhs.array, contents.notes + rhs.notes)
+    if reading.wants_vector or not sheets.others:
         return contents
-    rhs = read_delimited(beside, Reading(contents.array.shape[0]))
-    return Contents(contents.array, rhs.array, contents.notes + rhs.notes)
+    note = f"The sheet {sheets.others[0]} beside A was not read as b: only one called b is."
+    return Contents(contents.array, notes=(*contents.notes, note))
+
+
+def _sheet(title: str, lines: list[str], reading: Reading) -> Contents:
+    try:
+        return read_delimited(lines, reading)
+    except InputError as error:
+        hint = " A formula is empty until a spreadsheet has saved its value." * (
+            "empty" in str(error)
+        )
+        raise InputError(
+            f"In the sheet {title}, whose rows count as lines: {error}{hint}"
+        ) from error
 
 
 def _npz(data: bytes, want_vector: bool) -> Contents:

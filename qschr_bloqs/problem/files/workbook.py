@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 
@@ -10,8 +10,16 @@ from ...errors import InputError
 from ..limits import check_shape
 
 
-def sheet_lines(data: bytes, want_vector: bool) -> tuple[list[str], list[str] | None]:
-    """The sheet called A (or b) or else the only one in use, and the sheet b that goes with it."""
+class Sheets(NamedTuple):
+    """The one called A (or b) or else the only one in use, and the sheet b that goes with it."""
+
+    title: str
+    lines: list[str]
+    rhs: list[str] | None
+    others: list[str]  # the titles of those in use that were not read
+
+
+def read_sheets(data: bytes, want_vector: bool) -> Sheets:
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
@@ -25,7 +33,8 @@ def sheet_lines(data: bytes, want_vector: bool) -> tuple[list[str], list[str] | 
             f"It is ambiguous which sheet to read; those in use are: {', '.join(used) or 'none'}. "
             f"Call it {usual}."
         )
-    return used[names[0]], None if want_vector else used.get("b")
+    others = [title for title in used if title not in (names[0], "b")]
+    return Sheets(names[0], used[names[0]], None if want_vector else used.get("b"), others)
 
 
 def _lines(sheet: Any) -> list[str]:
