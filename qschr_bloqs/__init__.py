@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .planning.kernels import Kernel
     from .problem.system import LinearSystem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError", "Kernel", "LinearSystem", "compare", "estimate", "export", "formulas",
     "load_report", "simulate", "study", "to_cirq", "verify",
