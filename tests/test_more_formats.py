@@ -242,16 +242,7 @@ def test_public_files(name, least, most, gain):
 
 
 def test_a_workbook_names_the_sheet_that_it_leaves_or_refuses():
-    def book(**sheets):
-        workbook, stream = openpyxl.Workbook(), io.BytesIO()
-        for title, rows in sheets.items():
-            sheet = workbook.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-        workbook.save(stream)
-        return io.BytesIO(stream.getvalue())
-
     with pytest.warns(UserWarning, match="The sheet rhs beside A was not read as b"):
-        qs.LinearSystem.from_file(book(A=[[2, 1], [1, 2]], rhs=[[1], [0]]))
+        qs.LinearSystem.from_file(io.BytesIO(workbook(A=[[2, 1], [1, 2]], rhs=[[1], [0]])))
     with pytest.raises(qs.InputError, match="sheet A.*A formula is empty"):
-        qs.LinearSystem.from_file(book(A=[[2, "=2+2", 1], [1, 2, 0], [0, 0, 1]]))
+        opened(workbook(A=[[2, "=2+2", 1], [1, 2, 0], [0, 0, 1]]))

@@ -70,6 +70,16 @@ def test_a_notebook_does_not_call_the_error_that_was_found_the_one_asked_for():
     assert "<td>error</td>" in shown and "asked" not in shown and ";" not in shown
 
 
+@pytest.mark.parametrize("is_box", [False, True])
+def test_a_study_states_only_what_applies_to_it(is_box, tmp_path, capsys):
+    grid = "kappa = 10\nqubits = 2\nreadout = 'norm'" if is_box else "system = 'poisson'"
+    (tmp_path / "s.toml").write_text(f"[grid]\nmethod = 'qsvt'\n{grid}\n")
+    assert main(["study", str(tmp_path / "s.toml"), "--format", "md"]) == 0
+    text = capsys.readouterr().out
+    assert ("A black box" in text) == ("whole task." in text) == is_box
+    assert ("quantum state" in text) != is_box and "A dash" not in text
+
+
 def test_a_second_file_points_to_rhs(capsys):
     assert main(["estimate", "A.csv", "b.csv"]) == 2
     assert "--rhs b.csv" in capsys.readouterr().err

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..planning.kernels import Kernel
 from ..problem.models import names_a_model
 from ..problem.system import BLACK_BOX_KEYS, READING_KEYS, LinearSystem, open_system, source_of
+from ..reports.assumptions import study_assumptions
 from ..reports.document import Record
 from ..reports.record import SCHEMA, as_json, versions
 from ..reports.study_file import StudyPlan, parse_study, read_study
@@ -29,18 +30,6 @@ if TYPE_CHECKING:
 
 _MOST_WARNINGS = 10
 _TOKENS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
-_ASSUMPTIONS = [
-    "ξ is taken as known, to within xi_factor, unless it is 'unknown' or there is a read-out. "
-    "Costs per success are then the expected ones of the whole task.",
-    "A black box with no ξ is costed at its worst one, and a model whose ξ is only bounded over "
-    "that whole range.",
-    "Rotations are priced from each point's error budget, by the synthesis model named below.",
-    "A black box's queries cost oracle_t and rhs_t T gates, which are 0 unless they are given.",
-    "With no read-out, the output is the quantum state x/‖x‖.",
-    "Physical costs are for one run, in the layout with the least qubits × time. Code distances "
-    "and factories come in steps, so a dearer point can have fewer qubits.",
-    "A dash means that the point is beyond the physical model's range.",
-]
 
 
 def study(
@@ -134,7 +123,7 @@ def _report(plan: StudyPlan, points: list[Record]) -> StudyReport:
             "schema": SCHEMA,
             "study": about,
             "points": points,
-            "assumptions": _ASSUMPTIONS,
+            "assumptions": study_assumptions(points),
             "versions": versions(),
         }
     )

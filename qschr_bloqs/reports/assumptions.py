@@ -1,4 +1,4 @@
-"""What an estimate takes for granted, in words."""
+"""What an estimate or a study takes for granted, in words."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from ..costs.logical import T_PER_TOFFOLI
 from ..planning.synthesis import SYNTHESIS_MODELS
 from ..selection.costed import Costed
 from ..solvers.methods import METHODS
+from .document import Record
 
 _STATE = "The output is the quantum state x/‖x‖. Reading it out is not counted."
 _ONE_RUN = (
@@ -123,3 +124,31 @@ def _about_oracles(costed: Costed) -> Iterator[str]:
         yield f"The {options.method} method has no use for the preconditioner, so it is off."
     if options.overrides:
         yield f"Overridden: {', '.join(options.overrides)}. The error bound is the resulting one."
+
+
+def study_assumptions(points: list[Record]) -> list[str]:
+    """Those that apply to at least one of its points."""
+    inputs = [point["inputs"] for point in points]
+    tasks = [one.get("xi") == "unknown" or one.get("readout") is not None for one in inputs]
+    boxes = ["system" not in one or one["system"] == "black box" for one in inputs]
+    results = [point["results"] for point in points if point["results"]]
+    applies = {
+        "ξ is taken as known, to within xi_factor, unless it is 'unknown' or there is a "
+        "read-out.": not all(tasks),
+        "With an unknown ξ or a read-out, costs per success are the expected ones of the whole "
+        "task.": any(tasks),
+        "A black box with no ξ is costed at its worst one. Its queries cost oracle_t and rhs_t T "
+        "gates, which are 0 unless they are given.": any(boxes),
+        "Where ξ is only bounded, the plan holds over that whole range.": not all(boxes),
+        "Rotations are priced from each point's error budget, by the synthesis model named "
+        "below.": True,
+        "With no read-out, the output is the quantum state x/‖x‖.": any(
+            one.get("readout") is None for one in inputs
+        ),
+        "Physical costs are for one run, in the layout with the least qubits × time. Code "
+        "distances and factories come in steps, so a dearer point can have fewer qubits.": True,
+        "A dash means that the point is beyond the physical model's range.": any(
+            found["physical_qubits"] is None for found in results
+        ),
+    }
+    return [text for text, holds in applies.items() if holds]

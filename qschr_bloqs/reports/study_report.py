@@ -13,7 +13,7 @@ from .study_file import RESULTS
 if TYPE_CHECKING:
     import pandas
 
-_SHOWN = ("queries_a_per_success", "t_per_success", "logical_qubits", "physical_qubits", "seconds")
+_SHOWN = ("t_per_success", "logical_qubits", "queries_a_per_success", "physical_qubits", "seconds")
 _LABELS = {
     "queries_a_per_success": "queries to A per success",
     "queries_b_per_success": "queries to b per success",
